@@ -1,0 +1,1 @@
+"""Published studies, reproduced with the public functions of gamekit."""

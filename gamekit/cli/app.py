@@ -1,0 +1,43 @@
+"""The `gamekit` command: its subcommands, and how it ends."""
+
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from gamekit.errors import InputError
+from payoff.errors import MarketError
+
+COMMANDS = {
+    "The bidding game": ("analyze", "convert", "cluster", "backtest", "screen", "solve"),
+    "Other strategic models": ("cournot", "simulate", "expand", "island"),
+}
+
+
+def build_app(only: str | None = None) -> typer.Typer:
+    """The Typer application, with every command or, to start sooner, with just one."""
+    app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+
+    @app.callback()
+    def gamekit() -> None:
+        """Who can move the price, where the bidding settles, and what each should bid."""
+
+    for panel, names in COMMANDS.items():
+        for name in names:
+            if only in (None, name) and find_spec(f"gamekit.cli.{name}"):
+                command = import_module(f"gamekit.cli.{name}").command
+                app.command(name, rich_help_panel=panel)(command)
+    return app
+
+
+def main(arguments: Sequence[str] | None = None) -> None:
+    """Run a command. Bad input ends with one message and the exit status 2."""
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    only = next((n for names in COMMANDS.values() for n in names if arguments[:1] == [n]), None)
+    try:
+        build_app(only)(arguments, prog_name="gamekit")
+    except (InputError, MarketError) as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

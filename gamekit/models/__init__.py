@@ -1,0 +1,1 @@
+"""The strategic models that stand round the bidding game."""

@@ -1,0 +1,1 @@
+"""Parsing: one file a format, on one shared table reader."""

@@ -1,0 +1,63 @@
+"""What a command has to say, apart from where it is shown: the terminal, a page or a notebook."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from plotly.graph_objects import Figure
+
+
+@dataclass(frozen=True)
+class Heading:
+    """The start of a section."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Text:
+    """A finding, in plain sentences."""
+
+    text: str
+
+
+@dataclass(frozen=True)
+class Note:
+    """An assumption or a caveat."""
+
+    text: str
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A frame, shown without its index. `formats` maps columns to format specs such as ",.0f"."""
+
+    title: str
+    frame: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+    max_rows: int = 25
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, drawn only where it can be shown, so that the terminal never waits for Plotly."""
+
+    title: str
+    draw: Callable[[], Figure]
+    caption: str = ""
+
+
+Block = Heading | Text | Note | Table | Chart
+
+
+@dataclass(frozen=True)
+class Document:
+    """A titled run of blocks. `labels` ("Synthetic market") stand out at its head."""
+
+    title: str
+    blocks: Sequence[Block]
+    labels: Sequence[str] = ()

@@ -1,0 +1,37 @@
+"""The look that every chart shares."""
+
+import html
+
+from plotly.graph_objects import Figure
+
+# Okabe and Ito's colours, which stay apart under the common kinds of colour blindness.
+COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#8C6D31", "#6A51A3")
+MUTED = "#B8BEC6"
+INK = "#1F2933"
+
+
+def colour(index: int) -> str:
+    """The colour of the series at `index`."""
+    return COLOURS[index % len(COLOURS)]
+
+
+def label(name: object) -> str:
+    """A name from the user's data as chart text: Plotly would read tags in it as markup."""
+    return html.escape(str(name), quote=False)
+
+
+def styled(figure: Figure, x_title: str = "", y_title: str = "", height: int = 380) -> Figure:
+    """Give a figure the common look. Its title belongs to the `Chart` that holds it."""
+    figure.update_layout(
+        template="simple_white",
+        colorway=COLOURS,
+        height=height,
+        font={"family": "system-ui, sans-serif", "color": INK},
+        margin={"l": 10, "r": 10, "t": 30, "b": 10},
+        legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
+    )
+    if x_title:
+        figure.update_xaxes(title_text=x_title)
+    if y_title:
+        figure.update_yaxes(title_text=y_title)
+    return figure
