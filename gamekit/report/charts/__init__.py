@@ -1,0 +1,1 @@
+"""Charts, as functions that return Plotly figures: one module a topic."""
