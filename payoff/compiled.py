@@ -1,0 +1,61 @@
+"""How kernels are compiled: by Numba, once, and cached on disk where that is possible."""
+
+import logging
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    return _cached(function)
+
+
+def lean_kernel(function: Function) -> Function:
+    """Compile a function that Python calls and that makes no array, so counts no references."""
+    return _cached(function, _nrt=False)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call and that makes no array."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, numba.njit(function, error_model="numpy", **options))
+
+
+def _cached(function: Function, **options: bool) -> Function:
+    # Numba renews a cache when the kernel's own file changes, but not when a subroutine's does.
+    callees = [value for value in function.__globals__.values() if hasattr(value, "py_func")]
+    files = {callee.py_func.__code__.co_filename for callee in callees}
+    sources = (Path(file).read_bytes() for file in sorted(files - {function.__code__.co_filename}))
+    function.__qualname__ += f"_{zlib.crc32(b''.join(sources)):x}"
+    compile_with = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
+    try:
+        return cast(Function, numba.njit(function, cache=True, **compile_with))
+    except RuntimeError:
+        # Neither the install nor the user's cache folder can be written to.
+        return cast(Function, numba.njit(function, **compile_with))
+
+
+class _Announcer(event.Listener):
+    """Logs the first compilation, since it takes long enough to look like a hang."""
+
+    said = False
+
+    def on_start(self, _: object) -> None:
+        if not self.said:
+            self.said = True
+            log.info("Compiling the kernels. Later runs load them from a cache and start at once.")
+
+    def on_end(self, _: object) -> None:
+        """Nothing is said at the end."""
+
+
+event.register("numba:compile", _Announcer())

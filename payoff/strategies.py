@@ -1,0 +1,54 @@
+"""What a player can do to its steps."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from payoff.arrays import FloatArray
+from payoff.errors import MarketError
+from payoff.rules import PRICE_DECIMALS, Rules
+
+
+@dataclass(frozen=True)
+class Strategy:
+    """A change to all of a player's steps. `withheld` is the share taken off every step's MW."""
+
+    multiplier: float = 1.0
+    markup: float = 0.0
+    withheld: float = 0.0
+
+    def __post_init__(self) -> None:
+        if not 0 < self.multiplier < math.inf:
+            raise MarketError(
+                f"The multiplier {self.multiplier:g} is not a number above zero. "
+                "Write 0.9 for 10% lower."
+            )
+        if not math.isfinite(self.markup):
+            raise MarketError(f"The mark-up {self.markup:g} is not a finite number. Correct it.")
+        if not 0 <= self.withheld < 1:
+            raise MarketError(
+                f"A player cannot withhold {self.withheld:.0%}. "
+                "Give a share from 0 to under 100%, as 10% or 0.1."
+            )
+
+    @property
+    def move(self) -> float:
+        """How far this is from bidding as submitted."""
+        return abs(self.multiplier - 1) + abs(self.markup) + self.withheld
+
+
+AS_SUBMITTED = Strategy()
+
+
+def reprice(
+    price: FloatArray, multiplier: FloatArray | float, markup: FloatArray | float, rules: Rules
+) -> FloatArray:
+    """Prices after a multiplier and a mark-up, inside the floor and the cap."""
+    moved = price + (multiplier - 1) * np.abs(price)
+    # A negative price stops at zero, so that a player's steps keep their order.
+    moved = np.where(price < 0, np.minimum(moved, 0), moved) + markup
+    if rules.price_floor is not None or rules.price_cap is not None:
+        moved = np.clip(moved, rules.price_floor, rules.price_cap)
+    # Rounding makes 1.1 x 100 tie with 110, and adding zero turns -0.0 into 0.0.
+    return np.round(moved, PRICE_DECIMALS) + 0.0
