@@ -1,0 +1,101 @@
+"""Solving the program in HiGHS: the relaxation first, and a search only if it is needed."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from payoff.arrays import BoolArray, FloatArray
+from payoff.day_ahead.program import Program
+from payoff.day_ahead.rounding import round_schedule
+from payoff.errors import MarketError
+
+# The search starts from a schedule that is seldom bettered, so its work is the proof. HiGHS's
+# own heuristics and restarts would take nine tenths of the time and find nothing.
+SEARCH_OPTIONS = {
+    "presolve": "on",
+    "mip_feasibility_tolerance": 1e-8,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+}
+MONEY_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A feasible point, and a bound below which no objective lies."""
+
+    point: FloatArray
+    bound: float
+    timed_out: bool = False
+
+
+def solve(program: Program, gap: float, time_limit: float) -> Solution:
+    """A point proved to be within `gap` of the optimum, or the best found in `time_limit`."""
+    import highspy
+
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("presolve", "off")
+    _load(highs, program, np.zeros_like(program.upper), program.upper, program.integer & False)
+    highs.run()
+    if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        raise _failure(highs)
+    relaxation = highs.getSolution()
+    relaxed, reduced_cost = np.array(relaxation.col_value), np.array(relaxation.col_dual)
+    bound = float(program.cost @ relaxed)
+    start = round_schedule(program, relaxed, reduced_cost)
+    objective = float(program.cost @ start)
+    if objective - bound <= gap * abs(objective) + MONEY_TOLERANCE:
+        return Solution(start, bound)
+
+    # A choice whose reversal alone costs more than the whole gap is the same in every optimum.
+    settled = program.integer & (np.abs(reduced_cost) > 1.001 * (objective - bound) + 1e-3)
+    lower, upper = np.where(settled, start, 0), np.where(settled, start, program.upper)
+    _load(highs, program, lower, upper, program.integer)
+    for name, value in (SEARCH_OPTIONS | {"mip_rel_gap": gap, "time_limit": time_limit}).items():
+        highs.setOptionValue(name, value)
+    highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    highs.run()
+    status, info = highs.getModelStatus(), highs.getInfo()
+    timed_out = status == highspy.HighsModelStatus.kTimeLimit
+    if not timed_out and status != highspy.HighsModelStatus.kOptimal:
+        raise _failure(highs)
+    found = highs.getSolution()
+    better = found.value_valid and info.objective_function_value < objective - MONEY_TOLERANCE
+    point = np.array(found.col_value) if better else start
+    return Solution(point, max(bound, info.mip_dual_bound), timed_out)
+
+
+def _load(
+    highs: Any, program: Program, lower: FloatArray, upper: FloatArray, integer: BoolArray
+) -> None:
+    sizes = len(program.cost), len(program.row_lower), len(program.values)
+    by_columns, minimise, offset = 1, 1, 0.0
+    highs.passModel(
+        *sizes,
+        by_columns,
+        minimise,
+        offset,
+        program.cost,
+        lower,
+        upper,
+        program.row_lower,
+        program.row_upper,
+        program.pointers.astype(np.int32),
+        program.rows.astype(np.int32),
+        program.values,
+        integer.astype(np.int32),
+    )
+
+
+def _failure(highs: Any) -> MarketError:
+    status = highs.modelStatusToString(highs.getModelStatus())
+    return MarketError(
+        f'HiGHS could not clear the auction: it ended with "{status}". '
+        "Look for prices or MW that are many orders of magnitude above the rest."
+    )
