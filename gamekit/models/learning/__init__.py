@@ -1,0 +1,32 @@
+"""Generators that bid day after day in a day-ahead auction and a balancing market."""
+
+from gamekit.models.learning.bidders import (
+    Aggressive,
+    Bidder,
+    Conservative,
+    CostPlus,
+    Day,
+    Outcome,
+    ShareLearner,
+)
+from gamekit.models.learning.results import Simulation
+from gamekit.models.learning.runner import simulate
+from gamekit.models.learning.setup import Scenario, Setup
+from gamekit.models.learning.tidy import TidyBids
+from payoff.day_ahead import Offers
+
+__all__ = [
+    "Aggressive",
+    "Bidder",
+    "Conservative",
+    "CostPlus",
+    "Day",
+    "Offers",
+    "Outcome",
+    "Scenario",
+    "Setup",
+    "ShareLearner",
+    "Simulation",
+    "TidyBids",
+    "simulate",
+]
