@@ -1,0 +1,67 @@
+"""Mixed equilibria of a table of payoffs, by the method that suits it or by a named one."""
+
+import warnings
+from dataclasses import dataclass
+
+from gamekit.equilibria.extreme import extreme_equilibria
+from gamekit.equilibria.mixture import MixedEquilibrium
+from gamekit.equilibria.nashpy_methods import DYNAMICS, ENUMERATIONS, nashpy_equilibria
+from gamekit.errors import InputError, suggestion
+from gamekit.game import NormalForm
+
+__all__ = ["METHODS", "MixedEquilibrium", "MixedSearch", "mixed_equilibria", "search_mixed"]
+
+METHODS = ("auto", "exact", "logit", *ENUMERATIONS, *DYNAMICS)
+
+
+@dataclass(frozen=True)
+class MixedSearch:
+    """What a method found. `complete` means that the game has no other extreme equilibrium."""
+
+    method: str
+    equilibria: list[MixedEquilibrium]
+    complete: bool = False
+
+
+def mixed_equilibria(
+    game: NormalForm,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int = 10_000,
+    seed: int = 0,
+) -> list[MixedEquilibrium]:
+    """Nash equilibria in mixed strategies, pure ones included, each with its regret.
+
+    "auto" is "exact" for two players, which gives every extreme equilibrium as fractions, and
+    otherwise "logit", which gives one equilibrium. Both heed `time_limit`, in seconds. The other
+    `METHODS` are Nashpy's; `iterations` and `seed` are for its two dynamics.
+    """
+    search = search_mixed(game, method, time_limit=time_limit, iterations=iterations, seed=seed)
+    if search.method == "exact" and not search.complete:
+        warnings.warn("The time ran out: the game may have other equilibria.", stacklevel=2)
+    return search.equilibria
+
+
+def search_mixed(
+    game: NormalForm,
+    method: str = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int = 10_000,
+    seed: int = 0,
+) -> MixedSearch:
+    """As `mixed_equilibria`, with the method that was used and whether the list is complete."""
+    method = method.lower().replace("_", "-")
+    if method not in METHODS:
+        raise InputError(f'There is no method "{method}". {suggestion(method, METHODS)}')
+    if method == "auto":
+        method = "exact" if len(game.shape) == 2 else "logit"
+    if method == "exact":
+        extreme = extreme_equilibria(game, time_limit)
+        return MixedSearch(method, extreme.equilibria, extreme.complete)
+    if method == "logit":
+        from gamekit.equilibria.quantal import logit_equilibrium
+
+        return MixedSearch(method, [logit_equilibrium(game, time_limit)])
+    return MixedSearch(method, nashpy_equilibria(game, method, iterations, seed))
