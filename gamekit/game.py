@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from decimal import Decimal
 from fractions import Fraction
 from numbers import Rational
@@ -22,11 +22,15 @@ if TYPE_CHECKING:
     import pandas as pd
 
 ExactArray: TypeAlias = NDArray[np.object_]
+Payoff: TypeAlias = float | Fraction
 
-# Beyond these sizes a payoff, or a difference of two, no longer fits a float.
-_LARGEST, _SMALLEST = 1e300, 1e-300
+MOST_PLAYERS = 60  # an array has 64 axes at most
+
+# Beyond this size, sums and differences of payoffs may not fit a float.
+_LARGEST = 1e300
 # The exponent is short, or 1e999999999 would take minutes to spell out.
-_NUMBER = re.compile(r"[+-]?(\d+/\d+|(\d+\.?\d*|\.\d+)([eE][+-]?0*\d{1,3})?)", re.ASCII)
+_NUMBER = re.compile(r"[+-]?(\d+/\d+|(\d+(\.\d*)?|\.\d+)([eE][+-]?0*\d{1,3})?)", re.ASCII)
+_DECIMAL = re.compile(r"-?\d+(\.\d*)?", re.ASCII)
 
 
 def exact_number(value: object) -> Fraction:
@@ -45,9 +49,22 @@ def exact_number(value: object) -> Fraction:
             raise ValueError("has too many digits") from None
     else:
         raise ValueError("is not a finite number")
-    if abs(number) > _LARGEST or 0 < abs(number) < _SMALLEST:
-        raise ValueError(f"is outside the sizes {_SMALLEST:g} to {_LARGEST:g}")
+    if abs(number) > _LARGEST or (number and not float(number)):
+        raise ValueError("is too large or too small to compute with")
     return number
+
+
+def parse_payoff(text: str) -> Payoff:
+    """A written number as a float if that prints as the same number, and as a fraction if not."""
+    # A float holds any 15 digits, and whatever was printed from a float.
+    if _DECIMAL.fullmatch(text) and (len(text) <= 15 or repr(float(text)) == text):
+        return float(text)
+    exact = exact_number(text)
+    return float(exact) if _prints_exactly(exact) else exact
+
+
+def _prints_exactly(number: Fraction) -> bool:
+    return Fraction(repr(float(number))) == number
 
 
 class NormalForm(ABC):
@@ -103,6 +120,7 @@ class Game(NormalForm):
 
     Axis i of every table is player i's strategy. Payoffs may be integers, floats, fractions,
     decimals or text such as "1/3". Players and strategies without names are numbered from 1.
+    A whole tensor of floats may be too large to copy, so the game is a read-only view of it.
     """
 
     def __init__(
@@ -117,7 +135,7 @@ class Game(NormalForm):
         count, *shape = self._payoffs.shape
         self.title = title
         self.player_names = _names(players, count, "players", "Player ")
-        if strategies is not None and len(strategies) != count:
+        if strategies is not None and not _is_list_of(count, strategies):
             raise InputError(f"strategies: give one list of names for each of the {count} players.")
         self.strategy_names = tuple(
             _names(None if strategies is None else strategies[i], size, f"strategies of {name}")
@@ -146,7 +164,7 @@ def _tensor(payoffs: Any) -> NDArray[Any]:
     )
     try:
         # Left to itself, NumPy would round a large integer that stands beside a float.
-        tensor = np.array(payoffs, dtype=None if arrays else object, order="C")
+        tensor = np.asarray(payoffs, dtype=None if arrays else object, order="C").view()
         ragged = tensor.dtype == object and any(
             isinstance(cell, list | tuple | np.ndarray) for cell in tensor.ravel()
         )
@@ -184,10 +202,14 @@ def _numbers(tensor: NDArray[Any]) -> tuple[FloatArray, ExactArray | None]:
             place = "".join(f"[{i}]" for i in np.unravel_index(position, tensor.shape))
             raise InputError(f'payoffs{place}: "{cell!s:.40}" {fault}. Correct it.') from None
     floats = exact.astype(np.float64)
-    if all(Fraction(repr(float(number))) == number for number in set(exact.ravel())):
+    if all(map(_prints_exactly, set(exact.ravel()))):
         return floats, None
     exact.flags.writeable = False
     return floats, exact
+
+
+def _is_list_of(count: int, given: object) -> bool:
+    return isinstance(given, Sized) and not isinstance(given, str | dict) and len(given) == count
 
 
 def _names(
@@ -195,7 +217,7 @@ def _names(
 ) -> tuple[str, ...]:
     if given is None:
         return tuple(f"{prefix}{number + 1}" for number in range(count))
-    if isinstance(given, str) or not hasattr(given, "__len__") or len(given) != count:
+    if not _is_list_of(count, given):
         raise InputError(f"{what}: the payoffs are for {count}. Give a list of as many names.")
     names = tuple(map(str, given))
     name, uses = Counter(names).most_common(1)[0]
