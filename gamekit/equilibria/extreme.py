@@ -69,10 +69,12 @@ def _order(equilibrium: MixedEquilibrium) -> tuple[int, list[float]]:
 
 def _integers(table: ExactArray) -> ExactArray:
     """The same preferences in the smallest positive integers."""
-    scale = math.lcm(*(number.denominator for number in table.flat))
-    whole = np.array([n.numerator * (scale // n.denominator) for n in table.flat], dtype=object)
-    whole -= whole.min()
-    return (whole // (math.gcd(*whole) or 1) + 1).reshape(table.shape)
+    numbers: list[Fraction] = table.ravel().tolist()
+    scale = math.lcm(*(number.denominator for number in numbers))
+    whole = [number.numerator * (scale // number.denominator) for number in numbers]
+    lowest = min(whole)
+    unit = math.gcd(*(number - lowest for number in whole)) or 1
+    return np.array([(n - lowest) // unit + 1 for n in whole], np.object_).reshape(table.shape)
 
 
 def _origins(tables: ExactArray) -> tuple[Tableau, Tableau]:

@@ -110,7 +110,7 @@ def follow(
             onward /= np.sqrt(onward @ onward)
             reached = np.exp(trial[:count])
             shift = np.abs(reached - probabilities).max()
-            sound = shift < _LARGEST_SHIFT and onward @ tangent > _SHARPEST_TURN
+            sound = shift < _LARGEST_SHIFT and float(onward @ tangent) > _SHARPEST_TURN
         if not sound or (trial[-1] > until and not landing):
             length *= 0.4
             continue

@@ -36,7 +36,11 @@ class MixedEquilibrium:
         """A row for each strategy that is played, with its player and its probability."""
         import pandas as pd
 
-        rows = [
+        return pd.DataFrame(self.rows())
+
+    def rows(self) -> list[dict[str, object]]:
+        """The rows of `to_frame`."""
+        return [
             {
                 "player": self.player_names[player] if self.player_names else player,
                 "strategy": self.strategy_names[player][index] if self.strategy_names else index,
@@ -44,9 +48,9 @@ class MixedEquilibrium:
                 **({"exact": str(self.exact[player][index])} if self.exact else {}),
             }
             for player, mixture in enumerate(self.probabilities)
-            for index in np.flatnonzero(self.exact[player] if self.exact else mixture).tolist()
+            for index in range(len(mixture))
+            if (self.exact[player][index] if self.exact else mixture[index])
         ]
-        return pd.DataFrame(rows)
 
 
 def with_regret(game: NormalForm, probabilities: Sequence[FloatArray]) -> MixedEquilibrium:
@@ -58,6 +62,19 @@ def with_regret(game: NormalForm, probabilities: Sequence[FloatArray]) -> MixedE
     return MixedEquilibrium(
         tuple(probabilities), regret, None, game.player_names, game.strategy_names
     )
+
+
+def is_nash(game: NormalForm, found: MixedEquilibrium) -> bool:
+    """Whether the regret is within a millionth of the most that any choice can change."""
+    return bool(found.regret <= -1e-6 * relative_payoffs(game).min())
+
+
+def expected_payoffs(game: NormalForm, probabilities: Sequence[FloatArray]) -> FloatArray:
+    """What each player earns on average."""
+    payoffs = game.payoffs
+    for mixture in reversed(probabilities):
+        payoffs = payoffs @ mixture
+    return payoffs
 
 
 def from_fractions(game: NormalForm, exact: Sequence[ExactMixture]) -> MixedEquilibrium:

@@ -62,7 +62,7 @@ def nashpy_equilibria(
                 answers = list(DYNAMICS[method](theirs, iterations, seed))
             else:
                 answers = list(ENUMERATIONS[method](theirs))
-        except (QhullError, ValueError, IndexError) as error:
+        except (QhullError, ValueError, LookupError) as error:
             raise InputError(
                 f"Nashpy's {method} fails on this game ({type(error).__name__}). "
                 'The method "exact" takes any game of two players.'

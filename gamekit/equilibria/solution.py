@@ -1,0 +1,83 @@
+"""All that was asked about one table of payoffs, as `gamekit solve` reports it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from gamekit.equilibria.correlated import CorrelatedRange, correlated_range
+from gamekit.equilibria.mixed import MixedEquilibrium, MixedSearch, search_mixed
+from gamekit.equilibria.pure import pure_equilibria
+from gamekit.game import NormalForm
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """The equilibria of a game. A kind that was not asked for is None."""
+
+    game: NormalForm
+    epsilon: float
+    pure: list[tuple[int, ...]]
+    mixed: MixedSearch | None = None
+    precision: float | None = None
+    quantal: MixedEquilibrium | None = None
+    correlated: CorrelatedRange | None = None
+
+    def pure_frame(self) -> pd.DataFrame:
+        """A row for each player in each pure equilibrium, with its strategy and its payoff."""
+        import pandas as pd
+
+        game, payoffs = self.game, self.game.payoffs
+        rows = [
+            (number, name, game.strategy_names[player][profile[player]], payoffs[player][profile])
+            for number, profile in enumerate(self.pure, 1)
+            for player, name in enumerate(game.player_names)
+        ]
+        return pd.DataFrame(rows, columns=["equilibrium", "player", "strategy", "payoff"])
+
+    def mixed_frame(self) -> pd.DataFrame:
+        """A row for each strategy played in each mixed equilibrium, with its probability."""
+        import pandas as pd
+
+        rows = [
+            {"equilibrium": number, **row, "regret": equilibrium.regret}
+            for number, equilibrium in enumerate(self.mixed.equilibria if self.mixed else [], 1)
+            for row in equilibrium.rows()
+        ]
+        columns = ["equilibrium", "player", "strategy", "probability", "regret"]
+        return pd.DataFrame(rows, columns=None if rows else columns)
+
+    def _repr_html_(self) -> str:
+        from gamekit.report.html import render_fragment
+        from gamekit.report.solution import solution_document
+
+        return render_fragment(solution_document(self))
+
+
+def solve(
+    game: NormalForm,
+    *,
+    mixed: bool = False,
+    method: str | None = None,
+    precision: float | None = None,
+    correlated: bool = False,
+    epsilon: float = 1e-6,
+    time_limit: float | None = None,
+) -> Solution:
+    """The pure equilibria, and on request the mixed, quantal-response and correlated ones.
+
+    Naming a `method` implies `mixed`. `time_limit`, in seconds, is for the mixed equilibria.
+    """
+    pure = pure_equilibria(game, epsilon)
+    search = quantal = None
+    if precision is not None:
+        from gamekit.equilibria.quantal import quantal_response
+
+        quantal = quantal_response(game, precision)
+    if mixed or method:
+        search = search_mixed(game, method or "auto", time_limit=time_limit)
+    ends = correlated_range(game, epsilon=epsilon) if correlated else None
+    return Solution(game, epsilon, pure, search, precision, quantal, ends)
