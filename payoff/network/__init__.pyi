@@ -1,0 +1,14 @@
+from .clearing import clear_network as clear_network
+from .convex import NetworkProgram as NetworkProgram
+from .convex import maximise_on_network as maximise_on_network
+from .flows import power_flow as power_flow
+from .flows import transfer_factors as transfer_factors
+from .grid import Network as Network
+from .grid import locate_buses as locate_buses
+from .linear import NodalMarket as NodalMarket
+from .losses import Losses as Losses
+from .solver import InfeasibleError as InfeasibleError
+from .solver import solve_program as solve_program
+from .state import NetworkState as NetworkState
+from .state import NodalClearing as NodalClearing
+from .steps import NodalSteps as NodalSteps
