@@ -1,0 +1,9 @@
+from .curves import Steps as Steps
+from .curves import area_vectors as area_vectors
+from .estimators import AreaVectors as AreaVectors
+from .estimators import CurveClusters as CurveClusters
+from .hierarchy import Clusters as Clusters
+from .hierarchy import find_clusters as find_clusters
+from .stability import Stability as Stability
+from .stability import match_clusters as match_clusters
+from .stability import measure_stability as measure_stability
