@@ -8,7 +8,7 @@ PRICE_COLUMNS = ["offer_price_1", "offer_price_2", "bid_price_1", "bid_price_2"]
 
 
 def two_level_steps(declarations: pd.DataFrame) -> pd.DataFrame:
-    """The steps of each row, under the row's index, with its other columns. Empty ones are left out.
+    """The steps of each row that are not empty, under the row's index and with its other columns.
 
     The first level of each side lies below the minimum stable output and the second above it.
     """

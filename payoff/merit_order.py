@@ -55,7 +55,7 @@ class Play:
 def clear(
     price: FloatArray, mw: FloatArray, demand_mw: float, shortage_price: float | None = None
 ) -> Clearing:
-    """Meet a positive demand from offers, cheapest first, or a negative one from bids, dearest first.
+    """Meet a positive demand from the cheapest offers, or a negative one from the dearest bids.
 
     Steps at the clearing price share what is left in proportion to their MW: offers of 100, 100
     and 50 MW at one price meet 150 MW with 60, 60 and 30.

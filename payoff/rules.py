@@ -6,7 +6,8 @@ from typing import Literal
 
 from payoff.errors import MarketError
 
-MW_TOLERANCE = 1e-6
+# A millionth of a MW, and a hair more, so that a gap of exactly that is not left to rounding.
+MW_TOLERANCE = 1.001e-6
 PRICE_DECIMALS = 6
 
 
@@ -35,7 +36,7 @@ class Rules:
             raise MarketError("The price floor and cap must be finite. Leave one out for no limit.")
         if limits != sorted(limits):
             raise MarketError(
-                f"The price floor {limits[0]:g} is above the cap {limits[1]:g}. Correct one of them."
+                f"The price floor {limits[0]:g} is above the cap {limits[1]:g}. Correct one."
             )
 
     def shortage_price(self, demand_mw: float) -> float | None:

@@ -32,11 +32,6 @@ class Strategy:
                 "Give a share from 0 to under 100%, as 10% or 0.1."
             )
 
-    @property
-    def move(self) -> float:
-        """How far this is from bidding as submitted."""
-        return abs(self.multiplier - 1) + abs(self.markup) + self.withheld
-
 
 AS_SUBMITTED = Strategy()
 

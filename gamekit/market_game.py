@@ -1,0 +1,144 @@
+"""The bidding game on any kind of clearing, and how `analyze` is given one.
+
+`analyze(history, market=market)` forms the players of each snapshot as usual, and then asks
+`market.game(snapshot, lineup, settings)` for the game. Equilibria, advice and the report need
+only the methods of `MarketGame`, of which a subclass must write `play`.
+"""
+
+import itertools
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any, Protocol, TypeAlias
+
+import numpy as np
+
+from gamekit.game import NormalForm
+from gamekit.market import Snapshot
+from gamekit.players import Lineup
+from gamekit.settings import Settings
+from gamekit.stacks import build_stack
+from payoff.arrays import FloatArray, IntArray
+from payoff.deviations import LoneMoves
+from payoff.menu import AS_BID
+from payoff.merit_order import Play, idle_payoff
+from payoff.strategies import AS_SUBMITTED, Strategy
+from payoff.tensor import Tensor, refuse_oversize
+
+# A strategy index for each player. AS_BID stands for bidding as submitted.
+Profile: TypeAlias = tuple[int, ...]
+
+
+class MarketGame(NormalForm):
+    """The players of one snapshot, their strategies, and a market that clears their steps.
+
+    Unless the line-up is pooled, `stack` holds the snapshot's steps that `steps_in_play` names.
+    """
+
+    def __init__(self, snapshot: Snapshot, lineup: Lineup, settings: Settings) -> None:
+        self.snapshot, self.lineup, self.settings = snapshot, lineup, settings
+        self.rules = settings.rules
+        self.player_names = lineup.names
+        self.strategies = settings.strategies.of(lineup.names)
+        self.stack = build_stack(snapshot, lineup)
+        self.as_bid: Profile = (AS_BID,) * len(lineup.names)
+        self._played: dict[tuple[Strategy, ...], Play] = {}
+
+    @abstractmethod
+    def play(self, moves: Sequence[Strategy]) -> Play:
+        """Clear the market with one move a player. `Play.price` is the market's headline price."""
+
+    def details(self) -> Mapping[str, Any]:
+        """What this kind of market adds to a scenario's JSON."""
+        return {}
+
+    def notes(self) -> Sequence[str]:
+        """What a reader of this scenario should know about its clearings, once all are done."""
+        return ()
+
+    def strategy_classes(self) -> list[list[list[int]]]:
+        """For each player, its strategies in classes that give everyone the same outcome."""
+        present = set(self.stack.player.tolist())
+        return [
+            [[index] for index in range(size)] if player in present else [list(range(size))]
+            for player, size in enumerate(self.shape)
+        ]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {len(self.shape)} players, {self.stack.demand_mw:,.0f} MW>"
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(map(len, self.strategies))
+
+    @cached_property
+    def strategy_names(self) -> tuple[tuple[str, ...], ...]:  # type: ignore[override]
+        value = self.settings.strategies.value
+        return tuple(tuple(str(value(strategy)) for strategy in own) for own in self.strategies)
+
+    def moves(self, profile: Sequence[int] | IntArray) -> tuple[Strategy, ...]:
+        """The strategies that a profile's indices stand for."""
+        pairs = zip(self.strategies, profile, strict=True)
+        return tuple(AS_SUBMITTED if index == AS_BID else own[index] for own, index in pairs)
+
+    def outcome(self, profile: Sequence[int] | IntArray) -> Play:
+        """Play a profile, or recall how it came out."""
+        moves = self.moves(profile)
+        if moves not in self._played:
+            self._played[moves] = self.play(moves)
+        return self._played[moves]
+
+    def utilities(self, play: Play) -> FloatArray:
+        """The payoffs as the players rank them."""
+        if np.isnan(self._idle_payoff):
+            return play.payoffs
+        return np.where(play.accepted_mw > 0, play.payoffs, self._idle_payoff)
+
+    def lone_moves(self, profile: Sequence[int] | IntArray) -> LoneMoves:
+        """What each player gets by each change of its own strategy."""
+        width = max(self.shape)
+        results = np.empty((3, len(profile), width + 1))
+        for player, size in enumerate(self.shape):
+            for column, index in enumerate([*range(size), *[0] * (width - size), AS_BID]):
+                play = self.outcome([*profile[:player], index, *profile[player + 1 :]])
+                own = play.payoffs[player], self.utilities(play)[player]
+                results[:, player, column] = play.price, *own
+        return LoneMoves(np.array(profile), *results)
+
+    @property
+    def payoffs(self) -> FloatArray:
+        return self._tensor.payoffs
+
+    @property
+    def prices(self) -> FloatArray:
+        """The price of every profile, with one axis a player."""
+        return self._tensor.prices
+
+    @cached_property
+    def _idle_payoff(self) -> float:
+        return idle_payoff(self.stack, self.strategies, self.rules)
+
+    @cached_property
+    def _tensor(self) -> Tensor:
+        refuse_oversize(self.shape)
+        return self._fill_tensor()
+
+    def _fill_tensor(self) -> Tensor:
+        plays = [self.outcome(profile) for profile in itertools.product(*map(range, self.shape))]
+        payoffs = np.array([play.payoffs for play in plays]).T.reshape(-1, *self.shape)
+        return Tensor(np.array([play.price for play in plays]).reshape(self.shape), payoffs)
+
+
+class Market(Protocol):
+    """A way of clearing snapshots. It is pickled to reach other processes."""
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """The assumptions that a reader of the results should know."""
+
+    @property
+    def sources(self) -> Sequence[str]:
+        """The files that it was read from."""
+
+    def game(self, snapshot: Snapshot, lineup: Lineup, settings: Settings) -> MarketGame:
+        """The game that these players play on this snapshot."""
