@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     import pandas as pd
     from scipy.sparse import csr_array
 
-_TOLERANCE = 1e-9
+# The interior-point method is the faster. On badly scaled payoffs either may stall alone.
+_ATTEMPTS = (("highs-ipm", 1e-9), ("highs-ds", 1e-9), ("highs-ipm", 1e-7), ("highs-ds", 1e-7))
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,15 +100,20 @@ def _cheapest(costs: FloatArray, gains: csr_array) -> FloatArray:
     """The distribution of least expected cost under which no disobedience pays."""
     from scipy.optimize import linprog
 
-    result = linprog(
-        costs,
-        A_ub=gains,
-        b_ub=np.zeros(gains.shape[0]),
-        A_eq=np.ones((1, len(costs))),
-        b_eq=[1.0],
-        options={"primal_feasibility_tolerance": _TOLERANCE, "presolve": False},
+    for method, tolerance in _ATTEMPTS:
+        result = linprog(
+            costs,
+            A_ub=gains,
+            b_ub=np.zeros(gains.shape[0]),
+            A_eq=np.ones((1, len(costs))),
+            b_eq=[1.0],
+            method=method,
+            options={"primal_feasibility_tolerance": tolerance, "presolve": False},
+        )
+        if result.success:
+            weights = np.where(result.x > 1e-13, result.x, 0.0)
+            return weights / weights.sum()
+    raise InputError(
+        "The payoffs differ too much in size for the correlated equilibria to be found. "
+        "If some are huge only to rule a choice out, make them smaller."
     )
-    if not result.success:
-        raise InputError(result.message)
-    weights = np.where(result.x > 1e-13, result.x, 0.0)
-    return weights / weights.sum()

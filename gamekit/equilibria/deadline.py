@@ -1,33 +1,19 @@
-"""The moment at which a solver gives its best so far."""
+"""The clock of a search."""
 
-from __future__ import annotations
-
-import math
 import time
-from dataclasses import dataclass
-
-from gamekit.errors import InputError
 
 
-@dataclass(frozen=True)
 class Deadline:
-    """A reading of the monotonic clock."""
+    """A time limit that starts when it is made."""
 
-    moment: float = math.inf
+    def __init__(self, seconds: float) -> None:
+        self._seconds, self._start = seconds, time.monotonic()
 
-    @classmethod
-    def after(cls, seconds: float | None) -> Deadline:
-        """So many seconds from now, or never."""
-        if seconds is None:
-            return cls()
-        if math.isnan(seconds):
-            raise InputError("The time limit is not a number. Give it in seconds.")
-        return cls(time.monotonic() + seconds)
+    @property
+    def seconds_left(self) -> float:
+        """How long there is still to go."""
+        return max(0.0, self._seconds - (time.monotonic() - self._start))
 
-    def share(self, part: float) -> Deadline:
-        """The moment at which this part of the time now left will have gone."""
-        return Deadline.after(part * (self.moment - time.monotonic()))
-
-    def passed(self) -> bool:
-        """Whether the time is up."""
-        return time.monotonic() >= self.moment
+    def passed(self, share: float = 1.0) -> bool:
+        """Whether this share of the time has gone."""
+        return time.monotonic() - self._start >= share * self._seconds

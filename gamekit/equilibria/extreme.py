@@ -40,8 +40,8 @@ def extreme_equilibria(game: NormalForm, time_limit: float | None = None) -> Ext
             f'The method "exact" takes two players, and this game has {len(game.shape)}. '
             'The method "logit" takes any number.'
         )
-    deadline = Deadline.after(time_limit)
-    listing = deadline.share(1 - _RESERVE)
+    deadline = Deadline(math.inf if time_limit is None else time_limit)
+    listing = Deadline((1 - _RESERVE) * deadline.seconds_left)
     reduction = keep_every_equilibrium(np.array([_integers(t) for t in game.exact_payoffs()]))
     origins = _origins(reduction.tables)
     found: dict[tuple[ExactMixture, ...], MixedEquilibrium] = {}

@@ -95,7 +95,7 @@ def follow(
     yield PathPoint(0.0, probabilities)
     length = 0.5
     for _ in range(_MOST_STEPS):
-        if length < 1e-9 + 1e-15 * point[-1] or point[-1] < 0 or deadline.passed():
+        if length < 1e-9 + 1e-15 * point[-1] or deadline.passed():
             return
         landing = point[-1] + length * tangent[-1] >= until
         if landing:
@@ -111,7 +111,7 @@ def follow(
             reached = np.exp(trial[:count])
             shift = np.abs(reached - probabilities).max()
             sound = shift < _LARGEST_SHIFT and float(onward @ tangent) > _SHARPEST_TURN
-        if not sound or (trial[-1] > until and not landing):
+        if not (sound and (landing or 0 < trial[-1] < until)):
             length *= 0.4
             continue
         point, tangent, orientation, probabilities = trial, onward, sign, reached

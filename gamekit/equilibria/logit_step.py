@@ -10,6 +10,7 @@ from payoff.arrays import FloatArray, IntArray
 from payoff.compiled import kernel, subroutine
 
 _NEWTON_STEPS = 7
+_ROUNDING = 2e-15
 
 
 @kernel
@@ -99,11 +100,18 @@ def correct(
         for a in range(size):
             system[size - 1, a] = direction[a]
         system[size - 1, size + 1] = 1.0
+        residual = 0.0
+        for a in range(size):
+            residual = max(residual, abs(system[a, size]) / (1.0 + precision * (a < count)))
         sign = _solve(system)
+        for a in range(size):
+            tangent[a] = system[a, size + 1]
+        # Ties make the system nearly singular, and a step would only magnify the rounding.
+        if residual < _ROUNDING:
+            return step, sign
         change = 0.0
         for a in range(size):
             point[a] -= system[a, size]
-            tangent[a] = system[a, size + 1]
             change = max(change, abs(system[a, size]) / (1.0 + abs(point[a])))
         if sign == 0.0 or not change < min(0.7 * previous, 0.5):
             return step, 0.0

@@ -3,6 +3,7 @@
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,18 @@ def _replicator_dynamics(game: Any, iterations: int, seed: int) -> _Answers:
     return [[path[-1] for path in paths], [path.mean(axis=0) for path in paths]]
 
 
+def _lemke_howson(game: Any) -> _Answers:
+    """The end of the path from each label, but for those on which Nashpy's pivoting breaks down."""
+    ends = []
+    for label in range(sum(game.payoff_matrices[0].shape)):
+        # Its entries grow with every pivot, and once they overflow it would pivot for ever.
+        with suppress(KeyError, FloatingPointError), np.errstate(over="raise", under="raise"):
+            ends.append(game.lemke_howson(label))
+    return ends
+
+
 ENUMERATIONS: dict[str, Callable[[Any], _Answers]] = {
-    "lemke-howson": lambda game: game.lemke_howson_enumeration(),
+    "lemke-howson": _lemke_howson,
     "support-enumeration": lambda game: game.support_enumeration(),
     "vertex-enumeration": lambda game: game.vertex_enumeration(),
 }
@@ -50,11 +61,12 @@ def nashpy_equilibria(
     game: NormalForm, method: str, iterations: int, seed: int
 ) -> list[MixedEquilibrium]:
     """An enumeration's distinct answers, or the one point that a dynamic comes to."""
-    from scipy.spatial import QhullError
-
     if iterations < 1:
         raise InputError(f"iterations is {iterations}. Give 1 or more.")
     theirs = game.to_nashpy()
+    if method in ("lemke-howson", "vertex-enumeration"):
+        # Their polytopes are bounded only if all payoffs are positive, which a shift makes them.
+        theirs = type(theirs)(*(table - table.min() + 1 for table in theirs.payoff_matrices))
     # Nashpy warns of ties, which most games here have; the docs and reports say what they cost.
     with warnings.catch_warnings(action="ignore"):
         try:
@@ -62,7 +74,7 @@ def nashpy_equilibria(
                 answers = list(DYNAMICS[method](theirs, iterations, seed))
             else:
                 answers = list(ENUMERATIONS[method](theirs))
-        except (QhullError, ValueError, LookupError) as error:
+        except (LookupError, RuntimeError, TypeError, ValueError) as error:
             raise InputError(
                 f"Nashpy's {method} fails on this game ({type(error).__name__}). "
                 'The method "exact" takes any game of two players.'

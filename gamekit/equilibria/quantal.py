@@ -28,7 +28,7 @@ def logit_equilibrium(game: NormalForm, time_limit: float | None = None) -> Mixe
     Strategies that never pay more than another are dropped first; of equals, the first is kept.
     If the time runs out or no path can be followed, this is the best point found: see `regret`.
     """
-    deadline = Deadline.after(time_limit)
+    deadline = Deadline(math.inf if time_limit is None else time_limit)
     payoffs = relative_payoffs(game)
     noise = min(_NOISE, -_TOLERANCE * payoffs.min())
     reduction = keep_an_equilibrium(payoffs, noise)
@@ -77,7 +77,7 @@ def quantal_response(game: NormalForm, precision: float) -> MixedEquilibrium:
     reached = 0.0
     # A prior that leans this little steers the path past a fork without showing in the result.
     for log_prior in _priors(flat, tilt=1e-9):
-        *_, last = follow(flat, log_prior, Deadline(), until=min(wanted, HIGHEST_PRECISION))
+        *_, last = follow(flat, log_prior, Deadline(math.inf), until=min(wanted, HIGHEST_PRECISION))
         if last.precision == wanted:
             return with_regret(game, flat.mixtures(flat.normalised(last.probabilities)))
         reached = max(reached, last.precision)
