@@ -123,7 +123,7 @@ def _bid_files(
     paths: Annotated[
         list[Path] | None,
         typer.Argument(
-            metavar="[BIDS]...",
+            metavar="BIDS",
             help="Tables of bids, or an operator's own files. Without any, a synthetic market.",
             show_default=False,
         ),

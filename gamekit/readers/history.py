@@ -1,45 +1,218 @@
-"""Bids and demand, joined into a history."""
+"""Bids, demand and what goes with them, joined into a history."""
 
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from os import PathLike
+from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
+from gamekit.errors import InputError, suggestion
 from gamekit.market import History
+from gamekit.readers.bids.categories import codes_of, columns_of, take_rows
+from gamekit.readers.bids.demand import DEMAND, Amount, Demand, as_amount, demand_by_snapshot
+from gamekit.readers.bids.files import BidTables
+from gamekit.readers.bids.layouts import TIDY, TWO_LEVEL
+from gamekit.readers.bids.schedules import (
+    CONTRACTS,
+    COSTS,
+    contracts_by_snapshot,
+    missing_cost_notes,
+    step_costs,
+    unknown_names,
+)
 from gamekit.readers.options import ReadOptions
-from gamekit.readers.table import Column, read_table
+from gamekit.readers.owners import OWNERS, groups_of, in_groups
+from gamekit.readers.table import Column, Source, Table, read_sheet, read_table
+from gamekit.readers.tabular.columnar import open_frame
+from gamekit.readers.tabular.headers import key
+from gamekit.readers.tabular.vocabulary import TIME_PARTS
 
-BIDS = (
-    Column("time", "time", required=False),
-    Column("unit", "text"),
-    Column("owner", "text", required=False),
-    Column("side", "text", required=False, choices=("offer", "bid")),
-    Column("price"),
-    Column("mw", minimum=0),
-)
-DEMAND = (
-    Column("time", "time"),
-    Column("demand_mw"),
-    Column("published_price", required=False, blank_ok=True),
-)
+_OUR_NAMES = {*TIME_PARTS, *(column.name for column in (*TIDY, *TWO_LEVEL, *DEMAND, *OWNERS))}
 
 
 def read_bids(
-    bids: Any,
-    demand: Any = None,
+    bids: Source | Iterable[Source] | History,
+    demand: Demand | None = None,
     *,
-    costs: Any = None,
-    contracts: Any = None,
-    owners: Any = None,
+    costs: Source | None = None,
+    contracts: Source | None = None,
+    owners: Source | None = None,
     options: ReadOptions | None = None,
 ) -> History:
-    """Read tidy bids and their demand."""
+    """Read bids, and what goes with them, from paths or DataFrames.
+
+    `bids` is one table or several (tidy, wide or two-level), a market operator's own files, or
+    a history to which the rest is added. `demand` is a table of `time` and `demand_mw`, a number
+    of MW, or a share of the MW offered ("75%"). Without one, and none among the bids' files,
+    `demand_mw` is NaN. `costs` is a table of `unit` and `cost`, or "history" to estimate them
+    from the bids. `contracts` has `owner` and `mw`, and `owners` has `owner` and `group`.
+    """
+    reading = _Reading(options or ReadOptions())
+    estimates_costs = isinstance(costs, str) and costs == "history"
+    # Asked first, so that a slip in the demand is not found after a year of bids has been read.
+    amount = as_amount(demand, reading.options)
     if isinstance(bids, History):
-        return bids
-    bids = bids[0] if isinstance(bids, tuple | list) else bids
-    steps = read_table(bids, BIDS, options).frame
-    steps = steps.assign(owner=steps.get("owner", steps["unit"]), side=steps.get("side", "offer"))
-    steps = steps[steps["mw"] > 0].astype(dict.fromkeys(("unit", "owner", "side"), "category"))
-    if "time" not in steps:
-        return History(steps, pd.DataFrame({"demand_mw": [float(demand or "nan")]}))
-    intervals = read_table(demand, DEMAND, options).frame.sort_values("time")
-    return History(steps.sort_values("time", kind="stable"), intervals.reset_index(drop=True))
+        history, found = bids, None
+    else:
+        history, found = reading.bids(bids, wants_demand=demand is None)
+    if demand is not None and amount is None:
+        found = reading.table(demand, DEMAND, "demand")
+    if given := amount or found:
+        history = _with_demand(history, given)
+    groups: Mapping[str, str] = {}
+    if owners is not None:
+        history, groups = _with_owners(history, reading.table(owners, OWNERS, "owners"))
+    if costs is not None and not estimates_costs:
+        per_step, notes = step_costs(history.bids, reading.table(costs, COSTS, "costs"))
+        history = _noted(replace(history, bids=_with_column(history.bids, "cost", per_step)), notes)
+    if contracts is not None:
+        table = reading.table(contracts, CONTRACTS, "contracts")
+        sold, notes = contracts_by_snapshot(history.bids, table, groups)
+        history = _noted(replace(history, contracts=sold), notes)
+    history = reading.finish(history)
+    if estimates_costs:
+        from gamekit.advice.reference_levels import with_estimated_costs
+
+        return with_estimated_costs(history)
+    is_new = costs is not None or not isinstance(bids, History)
+    return _noted(
+        history, missing_cost_notes(history.bids) if is_new and "cost" in history.bids else []
+    )
+
+
+@dataclass
+class _Reading:
+    """What builds up as one table after another is read."""
+
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)
+    sources: list[str] = field(default_factory=list)
+    headers: list[Mapping[str, str]] = field(default_factory=list)
+
+    def bids(
+        self, given: Source | Iterable[Source], wants_demand: bool
+    ) -> tuple[History, Table | None]:
+        is_one = isinstance(given, str | PathLike | pd.DataFrame)
+        sources = list(given) if isinstance(given, Iterable) and not is_one else [given]
+        if not sources or not all(isinstance(s, str | PathLike | pd.DataFrame) for s in sources):
+            raise InputError("No bids were given. Give a path, a DataFrame, or a list of them.")
+        found = BidTables(self.options)
+        found.gather(sources, wants_demand)
+        self.sources += map(str, found.paths)
+        self._record([*(steps.table for steps in found.steps), *filter(None, [found.demand])])
+        self.notes += found.notes
+        steps, declarations = found.join()
+        return _history(steps, declarations), found.demand
+
+    def table(self, source: Demand, schema: Sequence[Column], role: str) -> Table:
+        if isinstance(source, pd.Series):
+            index, value = [c.name for c in schema if c.required or role == "demand"][:2]
+            source = source.rename(value).rename_axis(index).reset_index()
+        if isinstance(source, pd.DataFrame):
+            table = read_sheet(open_frame(source, f"the DataFrame of {role}"), schema, self.options)
+        else:
+            table = read_table(source, schema, self.options)
+            self.sources += [str(source)]
+        self._record([table])
+        return table
+
+    def _record(self, tables: Iterable[Table]) -> None:
+        for table in tables:
+            self.notes += table.notes
+            self.headers.append(table.headers)
+            # A sparse table of costs cannot show how long an interval is, but the bids have.
+            if table.interval_minutes and not self.options.period_minutes:
+                self.options = replace(self.options, period_minutes=table.interval_minutes)
+
+    def finish(self, history: History) -> History:
+        for ours, theirs in self.options.columns.items():
+            if not any(key(read.get(ours, "")) == key(theirs) for read in self.headers):
+                self._refuse_column(ours, theirs)
+        return replace(
+            history,
+            notes=tuple(dict.fromkeys([*self.notes, *history.notes])),
+            sources=tuple(dict.fromkeys([*history.sources, *self.sources])),
+        )
+
+    def _refuse_column(self, ours: str, theirs: str) -> None:
+        """A mistyped --column would otherwise pass for a column that is absent."""
+        where = ", ".join(Path(source).name for source in self.sources[:4]) or "the tables"
+        if ours in _OUR_NAMES or any(ours in read for read in self.headers):
+            raise InputError(
+                f'--column {ours}={theirs}: there is no column "{theirs}" in {where}. '
+                "Write it as the header has it."
+            )
+        # It may be meant for a table that is read elsewhere, such as a network's lines.
+        hint = suggestion(ours, _OUR_NAMES)
+        self.notes.append(f'--column {ours}={theirs}: {where} need no "{ours}". {hint}')
+
+
+def _history(steps: pd.DataFrame, declarations: pd.DataFrame | None) -> History:
+    demand = pd.DataFrame({"demand_mw": [np.nan]})
+    if "time" in steps:
+        demand = pd.DataFrame({"time": steps["time"].cat.categories, "demand_mw": np.nan})
+    return History(steps, demand, declarations=_on_times_of(steps, declarations))
+
+
+def _on_times_of(bids: pd.DataFrame, declarations: pd.DataFrame | None) -> pd.DataFrame | None:
+    """Two-level rows with the bids' own categorical of times, less the times that those lack."""
+    if declarations is None or "time" not in declarations:
+        return declarations
+    places = {time: code for code, time in enumerate(bids["time"].cat.categories)}
+    theirs, times = pd.factorize(declarations["time"])
+    codes = np.array([places.get(time, -1) for time in times])[theirs]
+    timed = declarations.assign(time=pd.Categorical.from_codes(codes, dtype=bids["time"].dtype))
+    return timed[codes >= 0].sort_values("time", kind="stable").reset_index(drop=True)
+
+
+def _with_demand(history: History, demand: Amount | Table) -> History:
+    times = history.bids["time"].cat.categories if "time" in history.bids else None
+    if isinstance(demand, Amount):
+        frame, notes = demand.frame(history.bids, len(history)), demand.notes
+    else:
+        frame, notes = demand_by_snapshot(demand, times)
+    if times is not None:
+        frame.insert(0, "time", times)
+    history = _noted(replace(history, demand=frame), notes)
+    kept = frame["demand_mw"].notna().to_numpy()
+    if times is None or kept.all():
+        return history
+    columns = columns_of(history.bids)
+    take_rows(columns, kept.take(codes_of(history.bids, "time")))
+    bids, lost, sold = pd.DataFrame(columns, copy=False), times[~kept], history.contracts
+    history = replace(
+        history,
+        bids=bids,
+        demand=frame[kept].reset_index(drop=True).assign(time=bids["time"].cat.categories),
+        contracts=None if sold is None else sold[kept].reset_index(drop=True),
+        declarations=_on_times_of(bids, history.declarations),
+    )
+    note = (
+        f"Bids for {len(lost):,} of {len(times):,} times have no demand and were left out "
+        f"(the first is {lost[0].isoformat()})."
+    )
+    return _noted(history, [note])
+
+
+def _with_owners(history: History, table: Table) -> tuple[History, Mapping[str, str]]:
+    groups = groups_of(table)
+    present = {*history.bids["owner"].cat.categories, *groups.values()}
+    notes = unknown_names(table, "owner", present, must_match=False)
+    declared, sold = history.declarations, history.contracts
+    history = replace(
+        history,
+        bids=in_groups(history.bids, groups),
+        declarations=None if declared is None else in_groups(declared, groups),
+        contracts=None if sold is None else sold.T.groupby(lambda o: groups.get(o, o)).sum().T,
+    )
+    return _noted(history, notes), groups
+
+
+def _with_column(frame: pd.DataFrame, name: str, values: np.ndarray) -> pd.DataFrame:
+    return frame.assign(**{name: pd.Series(values, frame.index, copy=False)})
+
+
+def _noted(history: History, notes: Sequence[str]) -> History:
+    return replace(history, notes=(*history.notes, *notes)) if notes else history

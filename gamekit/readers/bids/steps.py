@@ -1,0 +1,184 @@
+"""One table of bids, in any layout, as checked tidy steps."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from gamekit.declarations import two_level_steps
+from gamekit.errors import InputError
+from gamekit.readers.bids.categories import codes_of, columns_of, named, take_rows
+from gamekit.readers.bids.layouts import SIDE, SIDES, Band, bids_schema, layout_of
+from gamekit.readers.options import ReadOptions
+from gamekit.readers.table import Table, read_sheet
+from gamekit.readers.tabular.cells import Sheet, is_blank, shown
+from gamekit.readers.tabular.dates import readings
+from gamekit.readers.tabular.headers import CUMULATIVE, match, renamed, words
+from gamekit.readers.tabular.names import choice
+
+STEP_COLUMNS = ("time", "unit", "owner", "side", "price", "mw", "cost", "bus", "loss_factor")
+
+
+@dataclass(frozen=True, eq=False)
+class Steps:
+    """A table whose frame has a row a step, and the rows of a two-level table as they were."""
+
+    table: Table
+    declarations: pd.DataFrame | None = None
+
+
+def read_steps(sheet: Sheet, options: ReadOptions) -> Steps:
+    """Read a table of bids. Steps of zero MW are left out."""
+    layout = layout_of(tuple(renamed(sheet.headers, options)))
+    options, notes = _mind_unread_columns(sheet, options)
+    table = _with_defaults(read_sheet(sheet, bids_schema, options))
+    table = replace(table, notes=(*table.notes, *notes))
+    declarations = None
+    if layout.kind == "two-level":
+        _check_levels(table)
+        declarations = table.frame[table.frame["capacity_mw"] > 0]
+        steps = two_level_steps(declarations)
+        frame = steps.assign(side=pd.Categorical(steps["side"], SIDES))
+    else:
+        frame = _unpivoted(table, layout.bands) if layout.kind == "wide" else table.frame
+        if "side" not in frame:
+            frame = frame.assign(side=named(np.zeros(len(frame), dtype=np.int8), ["offer"]))
+        if options.cumulative or any(CUMULATIVE & set(words(h)) for h in table.headers.values()):
+            frame = _widths(replace(table, frame=frame), by_price=layout.kind == "tidy")
+    columns = columns_of(frame[[name for name in STEP_COLUMNS if name in frame]])
+    rows, offered = frame.index, columns["mw"] > 0
+    if layout.kind != "tidy" or not offered.all():
+        take_rows(columns, offered)
+        rows = rows[offered]
+    return Steps(replace(table, frame=pd.DataFrame(columns, rows, copy=False)), declarations)
+
+
+def _mind_unread_columns(sheet: Sheet, options: ReadOptions) -> tuple[ReadOptions, list[str]]:
+    """See that a time, side or owner is not missed because its column has an unknown name."""
+    laid = match(sheet.headers, bids_schema, options)
+    laid.require(sheet.name, options)
+    taken = {place for places in laid.found.values() for place in places}
+    unread = {p: header for p, header in enumerate(sheet.headers) if header and p not in taken}
+    has_time = not laid.found.keys().isdisjoint({"time", "date", "end", "hour", "period"})
+    lacks_side = "side" not in laid.found and any(c.name == "side" for c in laid.schema)
+    if not unread or (has_time and not lacks_side and "owner" in laid.found):
+        return options, []
+    notes, sample = [], sheet.sample()
+    for place, header in list(unread.items()):
+        cells = [row[place] for row in sample if place < len(row) and not is_blank(row[place])]
+        if cells and lacks_side and all(choice(shown(cell), SIDE) for cell in cells):
+            options = replace(options, columns={**options.columns, "side": unread.pop(place)})
+            lacks_side = False
+        elif cells and not has_time and all(map(_is_date, cells)):
+            raise InputError(
+                f'{sheet.name}: there is no column "time", but "{header}" holds dates. If they are '
+                f'the times of the bids, give --column time="{header}"; if not, remove the column.'
+            )
+    lacking = [
+        f"no {name} column, so {consequence} (--column {name}=NAME)"
+        for name, is_lacking, consequence in (
+            ("time", not has_time, "there is one snapshot"),
+            (
+                "side",
+                lacks_side and layout_of(tuple(sheet.headers)).kind == "tidy",
+                "all are offers",
+            ),
+            ("owner", "owner" not in laid.found, "each unit is its own owner"),
+        )
+        if is_lacking
+    ]
+    if unread and lacking:
+        listed = ", ".join(f'"{header}"' for header in list(unread.values())[:6])
+        notes.append(f"{sheet.name} has {'; '.join(lacking)}. Not read: {listed}.")
+    return options, notes
+
+
+def _is_date(cell: object) -> bool:
+    is_number = shown(cell).replace(".", "", 1).isdigit()
+    return not is_number and any(readings(cell))
+
+
+def _with_defaults(table: Table) -> Table:
+    """The table with an owner for every unit, and no gap in its buses and loss factors."""
+    frame, notes = table.frame, table.notes
+    unit = frame["unit"].array
+    if "owner" not in frame:
+        frame = frame.assign(owner=unit)
+    elif (unowned := codes_of(frame, "owner") < 0).any():
+        owner = frame["owner"].array
+        codes = np.where(unowned, unit.codes.astype(np.int32) + len(owner.categories), owner.codes)
+        owners = named(codes, [*owner.categories, *unit.categories]).remove_unused_categories()
+        frame = frame.assign(owner=owners)
+        first = frame.index[unowned.argmax()]
+        notes += (f"{table.name}: a unit with no owner, as in row {first}, is its own owner.",)
+    if "bus" in frame and (codes := codes_of(frame, "bus")).min(initial=0) < 0:
+        buses = named(codes.astype(np.int32) + 1, ["", *frame["bus"].cat.categories])
+        frame = frame.assign(bus=buses) if codes.max() >= 0 else frame.drop(columns="bus")
+    if "loss_factor" in frame:
+        problem = "loss_factor {loss_factor:g} is not above zero. Correct the cell, or empty it."
+        table.reject(frame["loss_factor"] <= 0, problem)
+        frame = frame.assign(loss_factor=frame["loss_factor"].fillna(1.0))
+    return replace(table, frame=frame, notes=notes)
+
+
+def _check_levels(table: Table) -> None:
+    frame = table.frame
+    for name in ("schedule_mw", "min_stable_mw"):
+        table.reject(
+            (frame[name] > frame["capacity_mw"]) & (frame["capacity_mw"] > 0),
+            f"{name} {{{name}:g}} is above capacity_mw {{capacity_mw:g}}. Correct one of them.",
+        )
+    table.reject(
+        frame.duplicated([name for name in ("time", "unit") if name in frame]),
+        'unit "{unit}" has a second row for one time. Keep one row or, if the clocks went back '
+        "then, add offsets to the times.",
+    )
+
+
+def _unpivoted(table: Table, bands: Sequence[Band]) -> pd.DataFrame:
+    """A wide table's steps, row by row and then in the order of their numbers."""
+    frame = table.frame
+    for band in bands:
+        price, mw = frame[band.price], frame[band.mw]
+        table.reject(
+            price.isna() & (mw > 0), f"{band.price} is empty, but {band.mw} is not. Fill it in."
+        )
+        table.reject(
+            mw.isna() & price.notna(),
+            f"{band.mw} is empty, but {band.price} is not. Write 0 if there is no such step.",
+        )
+    prices, widths = ([getattr(band, part) for band in bands] for part in ("price", "mw"))
+    rows, places = np.nonzero(frame[widths].to_numpy() > 0)
+    steps = frame.drop(columns=prices + widths).iloc[rows]
+    steps = steps.assign(
+        price=frame[prices].to_numpy()[rows, places], mw=frame[widths].to_numpy()[rows, places]
+    )
+    if any(band.side for band in bands):
+        steps = steps.assign(side=named(places, [band.side or "offer" for band in bands]))
+    return steps
+
+
+def _widths(table: Table, by_price: bool) -> pd.DataFrame:
+    """Cumulative MW as each step's own. Tidy steps add up in the order of their acceptance."""
+    frame = table.frame
+    places = np.flatnonzero(frame["mw"].to_numpy() > 0)
+    curve = [codes_of(frame, name)[places] for name in ("side", "unit", "time")]
+    mw = frame["mw"].to_numpy()[places]
+    if by_price:
+        rank = np.where(frame["side"] == "offer", frame["price"], -frame["price"])[places]
+        order = np.lexsort([mw, rank, *curve])
+    else:
+        curve.append(frame.index.to_numpy()[places])
+        order = np.lexsort(curve)
+    continues = np.all([codes[order][1:] == codes[order][:-1] for codes in curve], axis=0)
+    mw = mw[order]
+    widths = np.zeros(len(frame))
+    # Rounded, so that 0.3 less 0.1 is the 0.2 that a table of widths would have.
+    widths[places[order]] = np.round(mw - np.append(0, mw[:-1] * continues), 9)
+    table.reject(
+        widths < 0,
+        'the cumulative MW of unit "{unit}" fall to {mw:g} at the price {price:g}. Correct them '
+        "or, if they are each step's own, leave out --cumulative.",
+    )
+    return frame.assign(mw=widths)

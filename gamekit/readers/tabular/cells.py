@@ -1,0 +1,207 @@
+"""A table's cells before they are parsed, whatever the format that they came in.
+
+Names and times repeat endlessly in bids, so a column is kept as its distinct values and a small
+code a row. Each distinct value is then parsed once.
+"""
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timezone
+from typing import Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from gamekit.errors import InputError
+from gamekit.readers.tabular.schema import row_error
+from payoff.arrays import BoolArray, FloatArray, IntArray
+
+MAX_ROWS = 250_000_000
+SAMPLE_ROWS = 100
+
+
+def is_blank(value: object) -> bool:
+    """Whether a cell holds nothing."""
+    if isinstance(value, str):
+        return not value.strip()
+    return value is None or value is pd.NA or value != value
+
+
+def shown(value: object) -> str:
+    """A cell as the user would see it."""
+    if isinstance(value, str):
+        return value.strip()
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if is_blank(value) else str(value)
+
+
+def code_type(count: int) -> type[np.signedinteger[Any]]:
+    """The integers that pandas uses for so many categories, so that it need not copy them."""
+    return np.int8 if count < 127 else np.int16 if count < 32_767 else np.int32
+
+
+def recode(codes: IntArray, lookup: Sequence[int] | IntArray) -> IntArray:
+    """`lookup[codes]`, in the smallest integers, and for nothing if no code changes."""
+    table = np.asarray(lookup, dtype=np.int64)
+    small = code_type(int(table.max(initial=0)) + 1)
+    if np.array_equal(table, np.arange(len(table))):
+        return codes.astype(small, copy=False)
+    return table.astype(small).take(codes)
+
+
+def used_codes(codes: IntArray, count: int) -> BoolArray:
+    """Which of `count` codes occur."""
+    used = np.zeros(count, dtype=bool)
+    used[codes] = True
+    return used
+
+
+@dataclass(frozen=True, eq=False)
+class Coded:
+    """A column as its distinct values, and each row's index into them."""
+
+    codes: IntArray
+    values: list[Any]
+
+    @classmethod
+    def of(cls, cells: Iterable[Any]) -> "Coded":
+        """The column that holds these cells."""
+        seen: dict[Any, int] = {}
+        codes = [seen.setdefault(cell, len(seen)) for cell in cells]
+        return cls(np.array(codes, dtype=code_type(len(seen))), list(seen))
+
+    def without_unused(self) -> "Coded":
+        """The same column, less the values that no row has."""
+        used = used_codes(self.codes, len(self.values))
+        if used.all():
+            return self
+        values = [value for value, keep in zip(self.values, used, strict=True) if keep]
+        return Coded(recode(self.codes, np.cumsum(used) - 1), values)
+
+
+# Cells that are numbers already are kept as floats, with NaN for an empty one.
+Raw: TypeAlias = Coded | FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """Some columns of a table, by their position, and the number of each row in the file."""
+
+    rows: pd.Index
+    columns: Mapping[int, Raw]
+    notes: tuple[str, ...] = ()
+
+    def row(self, place: int) -> dict[int, Any]:
+        """One row's cells."""
+        return {
+            position: raw.values[raw.codes[place]] if isinstance(raw, Coded) else raw[place]
+            for position, raw in self.columns.items()
+        }
+
+    def without(self, dropped: BoolArray, *notes: str) -> "Cells":
+        """These cells, less some rows."""
+        keep = ~dropped
+        columns = {
+            position: Coded(raw.codes[keep], raw.values).without_unused()
+            if isinstance(raw, Coded)
+            else raw[keep]
+            for position, raw in self.columns.items()
+        }
+        return Cells(self.rows[keep], columns, (*self.notes, *notes))
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table whose header has been found, and whose cells are yet to be loaded.
+
+    `load(positions, numeric)` reads those columns, expecting numbers in some of them. `sample`
+    is the first rows. `decimal` is the mark that the format implies, if it does. `typed` is
+    true of data that came through no spreadsheet.
+    """
+
+    name: str
+    headers: list[str]
+    sample: Callable[[], list[list[Any]]]
+    load: Callable[[Sequence[int], Collection[int]], Cells]
+    decimal: str | None = None
+    typed: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """One column on its way to being parsed, which knows how to point at a bad cell."""
+
+    table: str
+    rows: pd.Index
+    label: str
+    coded: Coded
+
+    def error(self, index: int, problem: str) -> InputError:
+        """An error at the first row that has value number `index`, which the message quotes."""
+        text = shown(self.coded.values[index])
+        text = text if len(text) <= 60 else f"{text[:57]}..."
+        text = "".join(letter if letter.isprintable() else " " for letter in text)
+        cell = f'{self.label} "{text}"' if text else self.label
+        return row_error(self.table, self.row_of(index), f"{cell} {problem}")
+
+    def row_of(self, index: int) -> int:
+        """The first row that has value number `index`."""
+        return self.rows[np.argmax(self.coded.codes == index)]
+
+    def empty(self, index: int) -> InputError:
+        """The error for an empty cell."""
+        return self.error(index, "is empty. Fill in the cell, or remove the row.")
+
+
+def fixed_offset(value: Any) -> Any:
+    """A time with its zone replaced by its offset.
+
+    Python takes the two 02:00s of a night in one zone for equal, but not under two offsets.
+    """
+    if isinstance(value, datetime) and (offset := value.utcoffset()) is not None:
+        return value.astimezone(timezone(offset))
+    return value
+
+
+def collect(
+    name: str, batches: Iterable[Mapping[int, pa.Array]], positions: Sequence[int], first_row: int
+) -> Cells:
+    """Join batches of Arrow columns, each dictionary-encoded or of floats."""
+    parts: dict[int, list[Any]] = {position: [] for position in positions}
+    seen: dict[int, dict[Any, int]] = {position: {} for position in positions}
+    count = 0
+    for batch in batches:
+        count += max(map(len, batch.values()), default=0)
+        check_length(name, count)
+        for position, array in batch.items():
+            if pa.types.is_dictionary(array.type):
+                parts[position].append(_codes(array, seen[position]))
+            else:
+                parts[position].append(array.to_numpy(zero_copy_only=False, writable=True))
+    columns: dict[int, Raw] = {}
+    for position in positions:
+        pieces = parts.pop(position) or [np.zeros(0, dtype=np.int8)]
+        whole = pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
+        del pieces
+        if count > 1_000_000:
+            pa.default_memory_pool().release_unused()
+        columns[position] = whole if whole.dtype.kind == "f" else Coded(whole, list(seen[position]))
+    return Cells(pd.RangeIndex(first_row, first_row + count), columns)
+
+
+def _codes(array: pa.DictionaryArray, seen: dict[Any, int]) -> IntArray:
+    values, indices = array.dictionary.to_pylist(), array.indices
+    if getattr(array.type.value_type, "tz", None):
+        values = [fixed_offset(value) for value in values]
+    if indices.null_count:
+        indices = indices.cast(pa.int32()).fill_null(len(values))
+        values.append(None)
+    return recode(indices.to_numpy(), [seen.setdefault(value, len(seen)) for value in values])
+
+
+def check_length(name: str, count: int) -> None:
+    """Refuse a table with more rows than the limit."""
+    if count > MAX_ROWS:
+        raise InputError(f"{name}: over the limit of {MAX_ROWS:,} rows. Split the table by time.")

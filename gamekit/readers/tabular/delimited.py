@@ -1,0 +1,225 @@
+"""CSV and its relatives. Arrow reads regular blocks, and Python's `csv` the ones it cannot."""
+
+import csv
+import io
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+
+import pyarrow as pa
+import pyarrow.csv
+
+from gamekit.errors import InputError
+from gamekit.readers.options import ReadOptions
+from gamekit.readers.sources import HEAD_BYTES, Member
+from gamekit.readers.tabular.cells import SAMPLE_ROWS, Cells, Sheet, collect
+from gamekit.readers.tabular.decoding import MAX_LINE_BYTES, Text
+from gamekit.readers.tabular.headers import find_header, header_cells
+from gamekit.readers.tabular.schema import Schema, row_error
+
+SEPARATORS = ",;\t|"
+_CODED = pa.dictionary(pa.int32(), pa.string())
+
+
+class _NotPlainNumbers(Exception):
+    """A column of numbers has a cell that needs a closer look."""
+
+
+def open_delimited(member: Member, schema: Schema, options: ReadOptions) -> Sheet:
+    """Find the separator and the header of a text file."""
+    text = Text(member, options.encoding)
+    lines = _first_lines(text)
+    _refuse_markup(member.name, lines)
+    separators = [mark for mark in SEPARATORS if any(mark in line for line in lines)] or [","]
+    readings = {separator: _records(lines, separator) for separator in separators}
+    # By row first, so that the earliest header wins, under whichever separator.
+    candidates = [
+        (separator, row)
+        for row in range(min(SAMPLE_ROWS, len(lines)))
+        for separator in separators
+        if row < len(readings[separator])
+    ]
+    found = find_header([readings[mark][row][1] for mark, row in candidates], schema, options)
+    if found is None:
+        raise InputError(f"{member.name}: the file is empty. Save or export it again.")
+    separator, row = candidates[found]
+    end, cells = readings[separator][row]
+    headers = header_cells(cells)
+    body = _Body(text, separator, headers, end, row + 2)
+    # Where commas part the cells, a point is a decimal point unless the file shows otherwise.
+    decimal = "." if separator == "," else None
+
+    def load(positions: Sequence[int], numeric: Collection[int]) -> Cells:
+        try:
+            plain = decimal == "." and options.decimal != ","
+            loaded = body.load(positions, numeric if plain else ())
+        except _NotPlainNumbers:
+            loaded = body.load(positions, ())
+        return replace(loaded, notes=tuple(text.notes))
+
+    sample = [record for _, record in readings[separator][row + 1 :]]
+    return Sheet(member.name, headers, lambda: sample, load, decimal)
+
+
+def _first_lines(text: Text) -> list[str]:
+    lines: list[bytes] = []
+    with closing(text.blocks(HEAD_BYTES)) as blocks:  # type: ignore[type-var]
+        for block in blocks:
+            lines += block.splitlines(keepends=True)
+            if len(lines) >= SAMPLE_ROWS:
+                break
+    return [line.decode() for line in lines[:SAMPLE_ROWS]]
+
+
+def _refuse_markup(name: str, lines: Sequence[str]) -> None:
+    start = "".join(lines[:5]).lstrip()
+    for kind, pattern in (("HTML or XML", r"<[!?a-zA-Z]"), ("JSON", r'\[\s*\{|\{\s*"')):
+        if re.match(pattern, start):
+            raise InputError(f"{name}: this is {kind}, not a table. Save it as CSV or xlsx.")
+
+
+def _records(lines: Sequence[str], separator: str) -> list[tuple[int, list[str]]]:
+    """Each record, with the number of lines up to its end."""
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    records = []
+    try:
+        for record in reader:
+            records.append((reader.line_num, record))
+    except csv.Error:
+        pass  # loading comes to the same place, and reports it
+    return records
+
+
+@dataclass(frozen=True)
+class _Body:
+    """The rows under a header."""
+
+    text: Text
+    separator: str
+    headers: list[str]
+    header_lines: int
+    first_row: int
+
+    def load(self, positions: Sequence[int], numeric: Collection[int]) -> Cells:
+        batches = self._batches(positions, numeric)
+        return collect(self.text.member.name, batches, positions, self.first_row)
+
+    def _batches(
+        self, positions: Sequence[int], numeric: Collection[int]
+    ) -> Iterator[dict[int, pa.Array]]:
+        row = self.first_row
+        for block in self._blocks():
+            batch = self._by_arrow(block, positions, numeric)
+            if batch is None:
+                batch = self._by_python(block, positions, numeric, row)
+            row += max(map(len, batch.values()), default=0)
+            yield batch
+
+    def _blocks(self) -> Iterator[bytes]:
+        """Blocks of whole records: one that ends inside quotes is joined to the next."""
+        skip, held = self.header_lines, b""
+        for block in self.text.blocks():
+            while skip and block:
+                block, skip = block[block.find(b"\n") + 1 or len(block) :], skip - 1
+            if held:
+                block, held = held + block, b""
+            if b'"' in block and block.count(b'"') % 2 and len(block) < 8 * MAX_LINE_BYTES:
+                held = block
+            elif block:
+                yield block
+        if held:
+            yield held
+
+    def _by_arrow(
+        self, block: bytes, positions: Sequence[int], numeric: Collection[int]
+    ) -> dict[int, pa.Array] | None:
+        """A block's columns, or None unless each line is one record as wide as the header."""
+        if not self.headers[-1] or (b'"' in block and f'{self.separator} "'.encode() in block):
+            return None
+        # Arrow's threads must not hold Python's memory: they could outlive the interpreter.
+        buffer = pa.allocate_buffer(len(block))
+        memoryview(buffer).cast("B")[:] = block
+        types = {str(p): pa.float64() if p in numeric else _CODED for p in positions}
+        try:
+            table = pyarrow.csv.read_csv(
+                pa.BufferReader(buffer),
+                pyarrow.csv.ReadOptions(
+                    column_names=[str(position) for position in range(len(self.headers))],
+                    block_size=len(block) + 1,
+                    use_threads=False,
+                ),
+                pyarrow.csv.ParseOptions(delimiter=self.separator, ignore_empty_lines=False),
+                pyarrow.csv.ConvertOptions(
+                    column_types=types,
+                    include_columns=list(types),
+                    null_values=[""],
+                    check_utf8=False,
+                ),
+            )
+        except pa.ArrowInvalid as error:
+            if numeric and "conversion error" in str(error):
+                raise _NotPlainNumbers from None
+            return None
+        if b'"' in block and len(table) != block.count(b"\n") + (not block.endswith(b"\n")):
+            return None
+        return {position: table[str(position)].combine_chunks() for position in positions}
+
+    def _by_python(
+        self, block: bytes, positions: Sequence[int], numeric: Collection[int], first_row: int
+    ) -> dict[int, pa.Array]:
+        records = list(self._checked_records(block.decode(), first_row))
+        batch = {}
+        for position in positions:
+            cells = [record[position] for record in records]
+            if position not in numeric:
+                batch[position] = pa.array(cells, pa.string()).dictionary_encode()
+                continue
+            try:
+                numbers = pa.array([cell.strip() or None for cell in cells], pa.string())
+                batch[position] = numbers.cast(pa.float64())
+            except pa.ArrowInvalid:
+                raise _NotPlainNumbers from None
+        return batch
+
+    def _checked_records(self, text: str, first_row: int) -> Iterator[list[str]]:
+        name, width = self.text.member.name, len(self.headers)
+        named = max(position for position, header in enumerate(self.headers) if header) + 1
+        stream = io.StringIO(text)
+        reader = csv.reader(stream, delimiter=self.separator, skipinitialspace=True)
+        row, line = first_row, 0
+        unclosed = "a quotation mark opens here and is not closed. Close it, or remove it."
+        try:
+            for record in reader:
+                # A quoted cell may hold a line break, but not whole rows of the table.
+                if reader.line_num > line + 1 and any(map(self._holds_rows, record)):
+                    raise row_error(name, row, unclosed)
+                if len(record) == 1 and record[0].lstrip().startswith(("#", "```", "\x1a")):
+                    record = []
+                is_short = len(record) < named and len(record) > 1 and "".join(record).strip()
+                if is_short and stream.tell() == len(text) and not text.endswith("\n"):
+                    problem = "the file ends within this row. Complete the row, or get it again."
+                    raise row_error(name, row, problem)
+                if len(record) > named:
+                    self._check_overflow(record, named, row)
+                yield record + [""] * (width - len(record))
+                row, line = row + 1, reader.line_num
+        except csv.Error:
+            raise row_error(name, row, unclosed) from None
+
+    def _holds_rows(self, cell: str) -> bool:
+        separators = max(1, len(self.headers) - 1)
+        return any(line.count(self.separator) >= separators for line in cell.split("\n")[1:])
+
+    def _check_overflow(self, record: list[str], named: int, row: int) -> None:
+        """Past the last name there may be a remark under an empty header, but no data."""
+        width = len(self.headers)
+        spilled = any(re.fullmatch(r"[-\d.]+", cell.strip()) for cell in record[named:width])
+        if spilled or "".join(record[width:]).strip():
+            count = max(place for place, cell in enumerate(record) if cell.strip()) + 1
+            raise row_error(
+                self.text.member.name,
+                row,
+                f"there are {count} cells under {named} column names. Put quotation marks round "
+                f"any name or number that holds a {self.separator!r}, or name the extra column.",
+            )

@@ -1,0 +1,75 @@
+"""What people call the columns, and the units that they write beside them."""
+
+import re
+
+
+def _words(text: str) -> tuple[str, ...]:
+    return tuple(text.split())
+
+
+# By column name, for every table. Case, accents, spaces and punctuation are already gone.
+SYNONYMS = {
+    "time": _words("""
+        datetime timestamp start starttime startdate startdatetime intervalstart intervalstarttime
+        periodstart deliverystart timestart localtime datetimelocal interval timeinterval snapshot
+        dateandtime tradinginterval mtu validfrom timefrom zeit zeitstempel uhrzeit zaman tarihsaat
+        fechahora fechayhora horodatage
+    """),
+    "unit": _words("""
+        unitid unitname unitcode duid bmunit bmunitid bmu generator generatorid generatorname gen
+        generatingunit plant plantid plantname powerplant station asset assetid resource resourceid
+        resourcename facility unidad unidade centrale einheit anlage kraftwerk unite birim santral
+        uevcb
+    """),
+    "owner": _words("""
+        ownername ownerid company companyname firm participant participantid participantname
+        marketparticipant party leadparty trader portfolio agent agente empresa propietario
+        eigentumer unternehmen betreiber proprietaire sirket firma katilimci sahip
+    """),
+    "side": _words("direction bidoffer offerbid buysell sellbuy sentido richtung sens yon"),
+    "price": _words("""
+        offerprice bidprice stepprice bandprice prices precio preco prezzo prix preis fiyat
+        tekliffiyati eurmwh usdmwh gbpmwh audmwh tlmwh
+    """),
+    "mw": _words("""
+        quantity qty volume amount power megawatt megawatts mwh energy offermw offeredmw mwoffered
+        bidmw offerquantity offervolume bidquantity bidvolume cantidad energia potencia quantite
+        menge leistung miktar
+    """),
+    "demand_mw": _words("""
+        demand load totaldemand netdemand systemdemand systemload totalload netload demanda demande
+        nachfrage last talep
+    """),
+    "cost": _words("""
+        costs marginalcost variablecost srmc mc unitcost coste costo custo cout kosten grenzkosten
+        maliyet
+    """),
+    "bus": _words("busid busname busbar node nodeid nudo knoten bara"),
+    "loss_factor": _words("mlf marginallossfactor"),
+    # The parts that a time may come in.
+    "date": _words("""
+        day tradingdate tradingday tradedate deliverydate deliveryday settlementdate operatingdate
+        operatingday marketdate fecha dia data datum jour tarih gun
+    """),
+    "hour": _words("""
+        hours hr he hourending hourbeginning hourstarting deliveryhour tradinghour hourofday hora
+        ora heure stunde saat
+    """),
+    "minute": _words("minutes"),
+    "period": _words("""
+        periodid periodnumber settlementperiod tradingperiod deliveryperiod deliveryinterval sp
+        halfhour quarterhour quarter periodo periode viertelstunde periyot
+    """),
+    "end": _words("""
+        endtime enddatetime intervalend intervalending intervalendtime periodend periodending
+        deliveryend timeend timeending intervaldatetime
+    """),
+}
+TIME_PARTS = ("date", "hour", "minute", "period", "end")
+
+CURRENCY = r"(?:[a-z]{0,2}\$|[€£¥₺₹]|eur|euros?|usd|gbp|aud|nzd|cad|try|tl|chf|nok|sek|dkk|pln)"
+# What may stand beside a number in its cell without changing it.
+PLAIN_UNIT = rf"(?:{CURRENCY}(?:\s*(?:/|per)\s*mwh?)?|(?:/|per)\s*mwh?|mwh?)"
+# What may stand in a row of units under the header.
+ANY_UNIT = re.compile(rf"[(\[]?(?:{CURRENCY}|[kmg]wh?|[-–%]|p\.?u\.?|\w+/\w+)(?:/\w+)?[)\]]?", re.I)
+TOTALS = _words("total totals grandtotal sum totale summe gesamt toplam geneltoplam suma somme")

@@ -1,0 +1,123 @@
+"""Excel workbooks, new and old."""
+
+import warnings
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from io import StringIO
+from itertools import islice
+from typing import Any
+
+import pandas as pd
+
+from gamekit.errors import InputError, suggestion
+from gamekit.readers.options import ReadOptions
+from gamekit.readers.sources import Member
+from gamekit.readers.tabular.cells import SAMPLE_ROWS, Cells, Coded, Sheet
+from gamekit.readers.tabular.headers import find_header, header_cells, match
+from gamekit.readers.tabular.schema import Schema
+
+
+def open_workbook(member: Member, schema: Schema, options: ReadOptions) -> Sheet:
+    """Find the sheet that has the schema's columns, and the header in it."""
+    with _book(member) as book:
+        tops = {title: list(islice(book.rows(title), SAMPLE_ROWS)) for title in book.titles}
+    sheets = {
+        title: _sheet(member, title, top, row, named=len(tops) > 1)
+        for title, top in tops.items()
+        if (row := find_header(top, schema, options)) is not None
+    }
+    if not sheets:
+        raise InputError(f"{member.name}: the workbook is empty. Save or export it again.")
+    matches = {title: match(sheet.headers, schema, options) for title, sheet in sheets.items()}
+    fitting = [title for title, laid in matches.items() if not laid.missing]
+    if options.sheet is not None and len(sheets) > 1:
+        chosen = [title for title in sheets if title.casefold() == options.sheet.casefold()]
+        if not chosen:
+            hint = suggestion(options.sheet, sheets)
+            raise InputError(f'{member.name}: there is no sheet "{options.sheet}". {hint}')
+        # One --sheet serves all of a command's tables, and this workbook may hold several.
+        if chosen[0] in fitting or not fitting:
+            return sheets[chosen[0]]
+    # Bids have a time and MW too, so a sheet of demand is told by its own column names.
+    best = min((matches[title].worst_required for title in fitting), default=0)
+    fitting = [title for title in fitting if matches[title].worst_required // 4 == best // 4]
+    if len(fitting) > 1:
+        raise InputError(
+            f'{member.name}: the sheets "{fitting[0]}" and "{fitting[1]}" both have the columns '
+            f'needed. Choose one with --sheet "{fitting[0]}".'
+        )
+    return sheets[fitting[0] if fitting else max(sheets, key=lambda t: len(matches[t].found))]
+
+
+def _sheet(member: Member, title: str, top: list[list[Any]], header: int, named: bool) -> Sheet:
+    def load(positions: Sequence[int], numeric: Collection[int]) -> Cells:
+        with _book(member) as book:
+            rows = list(islice(book.rows(title), header + 1, None))
+        columns = {
+            position: Coded.of(row[position] if position < len(row) else None for row in rows)
+            for position in positions
+        }
+        return Cells(pd.RangeIndex(header + 2, header + 2 + len(rows)), columns)
+
+    name = f'{member.name}, sheet "{title}"' if named else member.name
+    return Sheet(name, header_cells(top[header]), lambda: top[header + 1 :], load)
+
+
+@contextmanager
+def _book(member: Member) -> Iterator["_Xlsx | _Xls"]:
+    try:
+        with member.open_seekable() as stream, warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # about styles, which are not read
+            yield _Xlsx(stream) if member.kind == "xlsx" else _Xls(stream.read())
+    except (InputError, MemoryError):
+        raise
+    except Exception as error:  # a damaged workbook makes these libraries raise nearly anything
+        raise InputError(
+            f"{member.name}: this is not a workbook that can be read. It may be cut short, have "
+            "a password, or be of another kind. Save it as xlsx or CSV."
+        ) from error
+
+
+class _Xlsx:
+    def __init__(self, stream: Any) -> None:
+        import openpyxl
+
+        self.book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
+        self.titles = [s.title for s in self.book.worksheets if s.sheet_state == "visible"]
+
+    def rows(self, title: str) -> Iterator[list[Any]]:
+        sheet = self.book[title]
+        sheet.reset_dimensions()  # some programs state a wrong size, which would cut rows off
+        return ([self._value(cell) for cell in row] for row in sheet.iter_rows())
+
+    @staticmethod
+    def _value(cell: Any) -> Any:
+        value = cell.value
+        if isinstance(value, bool):
+            return str(value).upper()
+        # A unit called 007 may be stored as 7, in the format 000.
+        if isinstance(value, int) and set(style := cell.number_format) == {"0"}:
+            return str(value).zfill(len(style))
+        return value
+
+
+class _Xls:
+    def __init__(self, content: bytes) -> None:
+        import xlrd
+
+        self.book = xlrd.open_workbook(file_contents=content, logfile=StringIO())
+        self.titles = [sheet.name for sheet in self.book.sheets() if not sheet.visibility]
+
+    def rows(self, title: str) -> Iterator[list[Any]]:
+        sheet = self.book.sheet_by_name(title)
+        return ([self._value(cell) for cell in row] for row in sheet.get_rows())
+
+    def _value(self, cell: Any) -> Any:
+        import xlrd
+
+        if cell.ctype == xlrd.XL_CELL_DATE:
+            moment = xlrd.xldate_as_datetime(cell.value, self.book.datemode)
+            return moment.time() if cell.value < 1 else "24:00" if cell.value == 1 else moment
+        if cell.ctype == xlrd.XL_CELL_ERROR:
+            return xlrd.error_text_from_code[cell.value]
+        return str(bool(cell.value)).upper() if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
