@@ -1,6 +1,8 @@
 """The folder that `gamekit simulate` reads: generators, parameters, seasons and scenarios."""
 
 import re
+import runpy
+from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
@@ -10,6 +12,7 @@ import pandas as pd
 from gamekit.errors import InputError, suggestion
 from gamekit.models.learning.bidders import Bidder, CostPlus, ShareLearner
 from gamekit.models.learning.setup import BLOCK_SPANS, MONTHS, Scenario, Setup
+from gamekit.readers.checks import reject_repeats
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Column, Table, read_table
 
@@ -89,8 +92,7 @@ def read_setup(folder: str | PathLike[str], options: ReadOptions | None = None) 
 def _once(table: Table, column: str) -> None:
     if table.frame.empty:
         raise InputError(f"{table.name}: there are no rows. Add at least one.")
-    twice = table.frame[column].duplicated()
-    table.reject(twice, f'{column} "{{{column}}}" is listed twice. Keep one of its rows.')
+    reject_repeats(table, [column], f'{column} "{{{column}}}"')
 
 
 def _generators(table: Table) -> pd.DataFrame:
@@ -165,3 +167,29 @@ def _scenarios(table: Table, generators: list[str], alpha: float) -> tuple[Scena
         Scenario(name, scales[name], bidders[name], None if baseline == name else baseline)
         for name, baseline in baselines.items()
     )
+
+
+def read_bidders(specifications: Iterable[str]) -> dict[str, Bidder]:
+    """Bidders from texts such as "3=mine.py:Follower". Each file is run as Python code."""
+    bidders = {}
+    for text in specifications:
+        generator, _, place = text.partition("=")
+        path, _, name = place.rpartition(":")
+        if not (generator and path and name):
+            raise InputError(f'--bidder "{text}" is incomplete. Write it like 3=mine.py:Follower.')
+        if not Path(path).is_file():
+            raise InputError(f"{path}: no such file. Check the path in --bidder.")
+        if generator in bidders:
+            raise InputError(f"--bidder names generator {generator} twice. Give it one bidder.")
+        try:
+            defined = runpy.run_path(path)
+        except SyntaxError as error:
+            raise InputError(f"{path}, line {error.lineno}: {error.msg}. Correct it.") from None
+        classes = [k for k, v in defined.items() if isinstance(v, type) and issubclass(v, Bidder)]
+        if name not in classes:
+            raise InputError(f'{path}: there is no Bidder "{name}". {suggestion(name, classes)}')
+        try:
+            bidders[generator] = defined[name]()
+        except TypeError as error:
+            raise InputError(f"{path}: {error}. Give every argument a default.") from None
+    return bidders

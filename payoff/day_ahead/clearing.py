@@ -109,6 +109,7 @@ def clear_day(
     start[source], end[source] = program.lots.start[taken], program.lots.end[taken]
     mw[source] = lot_mw[taken]
     schedule = replace(offers, start=start, end=end, mw=mw)
+    _bring_forward(schedule, offers.start, order[::-1], demand)
 
     cost = schedule.by_hour(mw * offers.price, hours)
     shortage_mw = np.maximum(demand - schedule.by_hour(mw, hours), 0).round(6)
@@ -152,6 +153,24 @@ def _dispatch(program: Program, point: FloatArray) -> FloatArray:
     wanted_mw = (left_mw[tie_hour] - before_mw).round(9)
     lot_mw[free] = lots.mw[free] * np.clip(wanted_mw / tie_mw, 0, 1)[tie]
     return lot_mw
+
+
+def _bring_forward(
+    schedule: Offers, earliest: IntArray, order: IntArray, demand_mw: FloatArray
+) -> None:
+    """Move each flexible offer that eases a shortage to the first hour that is short of its MW.
+
+    The cost is the same in any such hour but the prices are not, so a rule must choose.
+    """
+    short_mw = demand_mw - schedule.by_hour(schedule.mw, len(demand_mw))
+    flexible = order[(schedule.kind[order] == FLEXIBLE) & (schedule.mw[order] > 0)]
+    for offer in flexible:
+        hour, mw = schedule.start[offer], schedule.mw[offer]
+        room = np.flatnonzero(short_mw[earliest[offer] : hour] >= mw)
+        if short_mw[hour] > PRICE_SETTING_MW and len(room):
+            first = earliest[offer] + room[0]
+            schedule.start[offer], schedule.end[offer] = first, first + 1
+            short_mw[[hour, first]] += mw, -mw
 
 
 def _checked_demand(demand_mw: ArrayLike) -> FloatArray:

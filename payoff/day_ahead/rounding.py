@@ -70,8 +70,8 @@ class _Hour:
         # The supply curve ends in shortage, which can take up the largest demand.
         spare_mw = program.demand_mw.max() + 1
         self.curve_mw = np.concatenate([[0], self.divisible_mw, [spare_mw]]).cumsum()
-        step_cost = [[0], program.cost[self.divisible], [spare_mw * program.cost[-1]]]
-        self.curve_cost = np.concatenate(step_cost).cumsum()
+        spare_cost = spare_mw * program.cost[-1]
+        self.curve_cost = np.concatenate([[0], program.cost[self.divisible], [spare_cost]]).cumsum()
 
     def _costs(self, mw: float) -> FloatArray:
         rest_mw = mw - self.subset_mw + SLACK_MW

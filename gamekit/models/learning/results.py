@@ -18,7 +18,7 @@ MARKETS = {"DAP": "day_ahead_price", "SMP": "balancing_price"}
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Simulation:
-    """Every scenario of `setup` under every seed, scenario by scenario.
+    """Every scenario of `setup` under every seed, with the offers of the first `bid_days`.
 
     In the tables, DAP is the day-ahead price and SMP the balancing price. The period `peak` is
     hour 20, `offpeak` hour 2 and `daily` the mean of all hours. `ci95` is the half-width of the
@@ -27,6 +27,7 @@ class Simulation:
 
     setup: Setup
     runs: tuple[Run, ...]
+    bid_days: int
 
     @property
     def scenarios(self) -> list[str]:
@@ -62,7 +63,7 @@ class Simulation:
     @cached_property
     def generators(self) -> pd.DataFrame:
         """By scenario, period and generator: profit, shares and utilisation, with their `_ci95`."""
-        columns = {}
+        columns: dict[str, pd.Series] = {}
         for index, measure in enumerate(MEASURES):
             table = self._estimate(self._accounts[:, :, :, index], self._generator_axes)
             columns |= {measure: table.pop("mean"), f"{measure}_ci95": table.pop("ci95")}
@@ -104,13 +105,20 @@ class Simulation:
             },
         )
 
+    def under(self, seed: int) -> "Simulation":
+        """The same simulation, with the runs of one seed alone."""
+        if seed not in self.seeds:
+            raise InputError(f"The seed {seed} was not simulated. Choose one of {self.seeds}.")
+        runs = tuple(run for run in self.runs if run.seed == seed)
+        return Simulation(self.setup, runs, self.bid_days if seed == self.seeds[0] else 0)
+
     def tidy_bids(self, scenario: str) -> TidyBids:
         """The hourly offers of a scenario under the first seed, with their demand and costs."""
         if scenario not in self.scenarios:
             hint = suggestion(scenario, self.scenarios)
             raise InputError(f'The scenario "{scenario}" was not simulated. {hint}')
         run = next(run for run in self.runs if run.scenario == scenario)
-        if not len(run.steps):
+        if not self.bid_days:
             raise InputError("No hourly offers were kept. Simulate with bid_days above 0.")
         return tidy_bids(self.setup, run)
 

@@ -53,7 +53,7 @@ def simulate(
         for offset in range(seeds)
     ]
     runs = run_in_order(partial(_run, setup, days, rules), tasks, jobs, progress)
-    return Simulation(replace(setup, scenarios=chosen), tuple(runs))
+    return Simulation(replace(setup, scenarios=chosen), tuple(runs), min(bid_days, days))
 
 
 def _run(setup: Setup, days: int, rules: AuctionRules, task: tuple[Scenario, int, int]) -> Run:

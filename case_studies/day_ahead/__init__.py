@@ -1,0 +1,1 @@
+"""The Turkish day-ahead and balancing markets of Özdin (2012)."""

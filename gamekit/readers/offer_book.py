@@ -1,0 +1,160 @@
+"""An offer book: a day's hourly, block and flexible offers, and the demand of each hour."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gamekit.errors import InputError, suggestion
+from gamekit.readers.checks import reject_repeats, rows_of, with_defaults
+from gamekit.readers.options import ReadOptions
+from gamekit.readers.table import Column, Source, Table, open_sheet, read_table
+from gamekit.readers.tabular.headers import match
+
+if TYPE_CHECKING:
+    from gamekit.offer_book import OfferBook
+    from payoff.arrays import FloatArray
+
+YES_NO = {"1": "yes", "1.0": "yes", "true": "yes", "0": "no", "0.0": "no", "false": "no"}
+CASE = Column("case", "text", required=False)
+OFFERS = (
+    CASE,
+    Column("offer", "text", required=False),
+    Column("unit", "text", synonyms=("generator",)),
+    Column("owner", "text", required=False),
+    Column("kind", "text", choices=("hourly", "block", "flexible")),
+    Column("start", "integer", minimum=0),
+    Column("end", "integer", minimum=0),
+    Column("mw", minimum=0, synonyms=("quantity_mw",)),
+    Column("price"),
+    Column("divisible", "text", False, blank_ok=True, choices=("yes", "no"), aliases=YES_NO),
+)
+DEMAND = (
+    CASE,
+    Column("hour", "integer", minimum=0),
+    Column("demand_mw", synonyms=("residual_mwh", "residual_mw")),
+)
+MOST_HOURS = 1_000_000
+
+
+def is_offer_book(source: Source, options: ReadOptions | None = None) -> bool:
+    """Whether a table has the columns `kind`, `start` and `end`. Only its header is read."""
+    options = options or ReadOptions()
+    if not isinstance(source, pd.DataFrame) and not Path(source).is_file():
+        return False
+    try:
+        headers = open_sheet(source, OFFERS, options).headers
+    except InputError:
+        return False
+    return {"kind", "start", "end"} <= match(headers, OFFERS, options).found.keys()
+
+
+def read_offer_book(
+    offers: Source,
+    demand: Source | float | None,
+    *,
+    case: str | None = None,
+    costs: Any = None,
+    contracts: Any = None,
+    owners: Any = None,
+    options: ReadOptions | None = None,
+) -> OfferBook:
+    """Read offers, with a table of `hour` and `demand_mw` or one number for every hour.
+
+    `case` picks one day from tables that hold several in a column of that name. `costs`,
+    `contracts` and `owners` are as for `read_bids`.
+    """
+    from gamekit.offer_book import OfferBook, mean_steps, offer_arrays
+    from gamekit.readers.history import read_bids
+
+    table = _with_defaults(_one_case(read_table(offers, OFFERS, options), case))
+    demand_mw, demand_notes = _demand(demand, table, case, options)
+    for bad, problem in offer_arrays(table.frame).faults(len(demand_mw)):
+        table.reject(bad, problem)
+    reject_repeats(table, ["offer"], 'the offer "{offer}"')
+    first_owner = table.frame.groupby("unit")["owner"].transform("first")
+    table.reject(
+        table.frame["owner"] != first_owner,
+        'the unit "{unit}" has a second owner, "{owner}". Give each unit one owner.',
+    )
+    if not table.frame["mw"].any():
+        raise InputError(f"{table.name}: no offer has any MW. Check the column of quantities.")
+
+    # In name order, so that the order of the rows never decides between two equal offers.
+    columns = [column.name for column in OFFERS if column is not CASE]
+    frame = table.frame[columns].sort_values("unit", kind="stable").reset_index(drop=True)
+    steps = mean_steps(frame, len(demand_mw))
+    extras = {"costs": costs, "contracts": contracts, "owners": owners}
+    history = read_bids(steps, float(demand_mw.mean()), **extras)
+    files = [str(source) for source in (offers, demand) if isinstance(source, str | PathLike)]
+    notes = (*table.notes, *demand_notes, *history.notes)
+    history = replace(history, notes=notes, sources=(*files, *history.sources))
+    return OfferBook(frame, demand_mw, history)
+
+
+def _one_case(table: Table, case: str | None) -> Table:
+    if table.frame.empty:
+        raise InputError(f"{table.name}: there are no rows. Add at least one.")
+    if "case" not in table.frame:
+        return table
+    cases = list(table.frame["case"].unique())
+    if case is None and len(cases) > 1:
+        raise InputError(
+            f'{table.name}: there are {len(cases)} cases, such as "{cases[0]}" and "{cases[1]}". '
+            "Keep the rows of one, or in Python name it with case=."
+        )
+    if case is not None and case not in cases:
+        raise InputError(f'{table.name}: there is no case "{case}". {suggestion(case, cases)}')
+    return rows_of(table, table.frame["case"] == (cases[0] if case is None else case))
+
+
+def _with_defaults(table: Table) -> Table:
+    frame = table.frame
+    defaults = {
+        "offer": "row " + frame.index.to_series().astype(str),
+        "owner": frame["unit"],
+        "divisible": (frame["kind"] == "block").map({True: "no", False: "yes"}),
+    }
+    table = with_defaults(table, defaults)
+    return replace(table, frame=table.frame.assign(divisible=table.frame["divisible"] == "yes"))
+
+
+def _demand(
+    source: Source | float | None, offers: Table, case: str | None, options: ReadOptions | None
+) -> tuple[FloatArray, tuple[str, ...]]:
+    cure = "Give --demand a table of hour and demand_mw, or one number of MW, zero or more."
+    if source is None or (isinstance(source, str) and source.endswith("%")):
+        raise InputError(f"{offers.name}: an offer book needs the demand of each hour. {cure}")
+    if (mw := _number(source)) is not None:
+        if not 0 <= mw < np.inf:
+            raise InputError(f"The demand is {mw:g} MW, but the auction only buys. {cure}")
+        offers.reject(offers.frame["end"] > MOST_HOURS, "end {end} is no hour. Count hours from 0.")
+        return np.full(max(offers.frame["end"].max(), 1), mw), ()
+    assert not isinstance(source, float)
+    table = _one_case(read_table(source, DEMAND, options), case)
+    table.reject(
+        table.frame["demand_mw"] < 0,
+        "the residual demand of hour {hour} is {demand_mw:g} MW, but the auction only buys. "
+        "Give zero or more.",
+    )
+    reject_repeats(table, ["hour"], "hour {hour}")
+    by_hour = table.frame.set_index("hour")["demand_mw"].sort_index()
+    if missing := sorted(set(range(len(by_hour))) - set(by_hour.index)):
+        raise InputError(
+            f"{table.name}: hour {missing[0]} is missing. Number the hours from 0, without gaps."
+        )
+    return by_hour.to_numpy(float), table.notes
+
+
+def _number(source: Any) -> float | None:
+    if isinstance(source, pd.DataFrame | PathLike):
+        return None
+    try:
+        return float(source)
+    except ValueError:
+        return None
