@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from gamekit.errors import InputError, suggestion
+from gamekit.readers.checks import optional, reject_repeats, reject_unknown
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Column, Source, Table, read_table
 from payoff.arrays import FloatArray, IntArray, NameArray
@@ -30,17 +31,14 @@ LINES = (
     Column("line", "text", required=False),
     Column("from_bus", "text"),
     Column("to_bus", "text"),
-    Column("limit_mw", required=False, blank_ok=True, minimum=0),
-    *(
-        Column(name, required=False, blank_ok=True)
-        for name in ("min_mw", "max_mw", "reactance", *ZERO_IF_BLANK)
-    ),
+    optional("limit_mw", minimum=0),
+    *map(optional, ("min_mw", "max_mw", "reactance", *ZERO_IF_BLANK)),
 )
 LOADS = (
     TIME,
     Column("bus", "text"),
     Column("demand_mw", synonyms=("load_mw",)),
-    Column("published_price", required=False, blank_ok=True),
+    optional("published_price"),
 )
 
 
@@ -48,7 +46,7 @@ LOADS = (
 class NetworkData:
     """A network's checked tables, from which the network and the loads at any time are taken.
 
-    `tables` holds all that the folder gave, for the readers that need more than the network.
+    `tables` holds all that the folder gave, to be read with `options` by whoever needs more.
     """
 
     name: str
@@ -57,6 +55,7 @@ class NetworkData:
     loads: Table | None
     ptdf: FloatArray | None = None
     tables: Mapping[str, Source] = field(default_factory=dict)
+    options: ReadOptions | None = None
     notes: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
 
@@ -113,12 +112,12 @@ def read_network(source: Folder, options: ReadOptions | None = None) -> NetworkD
     name = "the tables" if isinstance(source, Mapping) else str(source)
     tables, notes, sources = _find_tables(source)
     if not isinstance(source, Mapping) and Path(source).is_file():
-        options = None
+        options = None  # The tables made from a MATPOWER case are in our own layout.
     lines = _read_lines(tables["lines"], options) if "lines" in tables else None
     loads = read_table(tables["loads"], LOADS, options) if "loads" in tables else None
     if "buses" in tables:
         listed = read_table(tables["buses"], [Column("bus", "text")], options)
-        reject_repeats(listed, "bus")
+        _once_at_a_time(listed, "bus")
         names = listed.frame["bus"].to_numpy(object)
     elif lines is not None:
         names = lines.frame[["from_bus", "to_bus"]].to_numpy(object).ravel()
@@ -133,14 +132,13 @@ def read_network(source: Folder, options: ReadOptions | None = None) -> NetworkD
         if table is not None:
             _locate(buses, table, column)
     if loads is not None:
-        reject_repeats(loads, "bus")
+        _once_at_a_time(loads, "bus")
     ptdf = None
     if "ptdf" in tables and lines is not None:
         from gamekit.readers.ptdf import read_ptdf
 
         ptdf = read_ptdf(tables["ptdf"], buses, lines, options)
-        notes += ("Flows follow the given PTDF matrix, and not the lines' reactances.",)
-    return NetworkData(name, buses, lines, loads, ptdf, tables, notes, sources)
+    return NetworkData(name, buses, lines, loads, ptdf, tables, options, notes, sources)
 
 
 def rows_at(table: Table, time: pd.Timestamp | None) -> pd.DataFrame:
@@ -165,11 +163,9 @@ def rows_at(table: Table, time: pd.Timestamp | None) -> pd.DataFrame:
     return table.frame[table.frame["time"].array.codes == found[0]]
 
 
-def reject_repeats(table: Table, column: str) -> None:
-    """Raise for a name that is given twice for one time."""
+def _once_at_a_time(table: Table, column: str) -> None:
     key = [name for name in ("time", column) if name in table.frame]
-    problem = f'{column} "{{{column}}}" is given twice. Remove or rename one of the rows.'
-    table.reject(table.frame.duplicated(key), problem)
+    reject_repeats(table, key, f'{column} "{{{column}}}"')
 
 
 def _find_tables(
@@ -214,7 +210,7 @@ def _read_lines(source: Source, options: ReadOptions | None) -> Table | None:
         twin = ends.groupby([ends, *(frame[n] for n in ("time",) if n in frame)]).cumcount()
         frame["line"] = ends.where(twin == 0, ends + " (" + (twin + 1).astype(str) + ")")
     table = Table(table.name, frame)
-    reject_repeats(table, "line")
+    _once_at_a_time(table, "line")
     faults = {
         'both ends are at bus "{from_bus}". Correct one.': (
             frame["from_bus"].astype(str) == frame["to_bus"].astype(str)
@@ -233,8 +229,5 @@ def _read_lines(source: Source, options: ReadOptions | None) -> Table | None:
 def _locate(buses: NameArray, table: Table, column: str) -> IntArray:
     names = table.frame[column].astype(object)
     position = pd.Index(buses, dtype=object).get_indexer(names)
-    if (position < 0).any():
-        row = names.index[position < 0][0]
-        hint = suggestion(names[row], buses)
-        raise table.error(row, f'{column} "{names[row]}" is not a bus of the network. {hint}')
+    reject_unknown(table, names[position < 0], buses, "a bus of the network")
     return position

@@ -38,7 +38,7 @@ def explain_infeasible(
             f"{named('Line', network.lines[forced])}: no flows obey both these bounds or phase "
             "shifts and the reactances round the loop. Widen the bounds."
         )
-    full = network.lines[np.abs(state.line_price) > 1e-4]
+    full = network.lines[state.congested]
     limits = f", with {named('line', full)} at the limit" if len(full) else ""
     if (short := missing.value * unit_mw).max() > NOTICEABLE_MW:
         cure = "raise a limit" if len(full) else "add supply"

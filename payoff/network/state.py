@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from payoff.arrays import FloatArray
+from payoff.arrays import BoolArray, FloatArray
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,6 +23,11 @@ class NetworkState:
     discarded_mw: float = 0.0
     solves: int = 1
     converged: bool = True
+
+    @property
+    def congested(self) -> BoolArray:
+        """The lines whose limit has a price."""
+        return abs(self.line_price) > 1e-4
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

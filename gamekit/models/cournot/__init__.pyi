@@ -1,3 +1,12 @@
+from .calibration import calibrate as calibrate
+from .comparison import ConductComparison as ConductComparison
+from .conduct import Conduct as Conduct
+from .demand import ElasticDemand as ElasticDemand
+from .demand import LinearDemand as LinearDemand
+from .equilibrium import Equilibrium as Equilibrium
+from .market import CournotMarket as CournotMarket
+from .markups import MarkupRule as MarkupRule
+from .run import cournot as cournot
 from .welfare import consumer_benefit as consumer_benefit
 from .welfare import cournot_term as cournot_term
 from .welfare import market_slope as market_slope

@@ -1,0 +1,1 @@
+"""The six-bus duopoly of Hobbs, Drayton, Fisher and Lise (2008)."""

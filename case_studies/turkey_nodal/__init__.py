@@ -1,0 +1,1 @@
+"""The nine-region Turkish market of Çakır (2014)."""

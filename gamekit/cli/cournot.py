@@ -1,0 +1,150 @@
+"""`gamekit cournot`: a market on a network, from perfect competition to monopoly."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from gamekit.cli.output import JsonOption, OutOption, publish
+from gamekit.cli.reading import BidFiles, with_history
+from gamekit.errors import InputError
+
+
+class Curve(StrEnum):
+    LINEAR = "linear"
+    CONSTANT_ELASTICITY = "constant-elasticity"
+    FIXED = "fixed"
+
+
+class LossChoice(StrEnum):
+    QUADRATIC = "quadratic"
+    PIECEWISE = "piecewise"
+    SUCCESSIVE = "successive"
+    NONE = "none"
+
+
+def _option(panel: str, name: str, metavar: str | None, text: str) -> Any:
+    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
+
+
+@with_history
+def command(
+    *,
+    bids: BidFiles,
+    at: Annotated[
+        str | None, _option("Input", "--at", "TIME", "The interval; by default the largest demand.")
+    ] = None,
+    network: Annotated[
+        Path | None, _option("Input", "--network", "DIR", "The lines and loads that bids stand on.")
+    ] = None,
+    conducts: Annotated[
+        list[str] | None,
+        _option(
+            "Conduct",
+            "--conduct",
+            "CONDUCT",
+            "competitive, cournot, monopoly, rsi, cournot:A,B (only these are strategic), "
+            "fringe:C (all but these) or cartel:A+B. Repeatable; by default the first three.",
+        ),
+    ] = None,
+    arbitrage: Annotated[
+        bool,
+        _option(
+            "Conduct",
+            "--arbitrage/--no-arbitrage",
+            None,
+            "Whether traders close any price gap that exceeds the wheeling fee.",
+        ),
+    ] = True,
+    markup_rule: Annotated[
+        str | None,
+        _option(
+            "Conduct",
+            "--markup-rule",
+            "SLOPE,THRESHOLD",
+            "For rsi: bids rise by SLOPE x (THRESHOLD - RSI), as in 0.5,1.2.",
+        ),
+    ] = None,
+    markup_history: Annotated[
+        Path | None,
+        _option("Conduct", "--markup-history", "FILE", "Fit that rule to a table of rsi, markup."),
+    ] = None,
+    demand_curve: Annotated[
+        Curve | None,
+        _option("Demand", "--demand-curve", "FORM", "linear, constant-elasticity or fixed."),
+    ] = None,
+    elasticity: Annotated[
+        float | None,
+        _option("Demand", "--elasticity", "E", "Calibrate to the loads with this; 0.4 if needed."),
+    ] = None,
+    losses: Annotated[
+        LossChoice,
+        _option("Network", "--losses", "METHOD", "quadratic, piecewise, successive or none."),
+    ] = LossChoice.QUADRATIC,
+    segments: Annotated[
+        int, _option("Network", "--segments", "N", "The segments of piecewise losses.")
+    ] = 10,
+    limit_scale: Annotated[
+        float, _option("Network", "--limit-scale", "X", "Multiply the limits; inf removes them.")
+    ] = 1.0,
+    use_ptdf: Annotated[
+        bool, _option("Network", "--ptdf/--no-ptdf", None, "Whether to follow a given ptdf.csv.")
+    ] = True,
+    hub: Annotated[
+        str | None,
+        _option(
+            "Network", "--hub", "BUS", "Where wheeling fees are zero; by default the first bus."
+        ),
+    ] = None,
+    json: JsonOption = None,
+    out: OutOption = None,
+) -> None:
+    """Compare competition, Cournot play and monopoly on a network.
+
+    Name a folder with generators.csv, buses.csv and lines.csv, or a MATPOWER case. Or name bids,
+    whose offers are then taken as costs.
+    """
+    from gamekit.models.cournot import cournot
+    from gamekit.readers.cournot import is_market, parse_markup_rule, read_market, read_markup_rule
+    from gamekit.report.cournot import cournot_data, cournot_document, cournot_files
+    from payoff.network import Losses
+
+    if markup_rule and markup_history:
+        raise InputError("--markup-rule and --markup-history both give the rule. Keep one.")
+    rule = parse_markup_rule(markup_rule) if markup_rule else None
+    if markup_history:
+        rule = read_markup_rule(markup_history, bids.options)
+    source: Any
+    if len(bids.paths) == 1 and is_market(bids.paths[0]):
+        if bids.demand or bids.costs:
+            raise InputError(f"--demand and --costs go with bids, and {bids.paths[0]} has its own.")
+        extras = {"contracts": bids.contracts, "owners": bids.owners}
+        source = read_market(bids.paths[0], at, bids.options, **extras)
+    else:
+        source = bids.read(needs_demand=network is None)
+    method: Any = losses.value
+    comparison = cournot(
+        source,
+        conducts or (),
+        arbitrage=arbitrage,
+        demand_curve=demand_curve.value if demand_curve else None,
+        elasticity=elasticity,
+        markup_rule=rule,
+        losses="none" if method == "none" else Losses(method, segments),
+        limit_scale=limit_scale,
+        use_ptdf=use_ptdf,
+        hub=hub,
+        network=network,
+        at=at,
+        options=bids.options,
+    )
+    beside = [path for path in (markup_history, bids.contracts, bids.owners) if path]
+    publish(
+        cournot_document(comparison),
+        data=lambda: cournot_data(comparison),
+        tables=lambda: cournot_files(comparison),
+        json=json,
+        out=out,
+        inputs=[*comparison.market.sources, *beside],
+    )

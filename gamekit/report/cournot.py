@@ -1,0 +1,267 @@
+"""Conducts side by side, in words, tables and files."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from gamekit.models.cournot.comparison import TABLES
+from gamekit.models.cournot.demand import ElasticDemand, LinearDemand
+from gamekit.report import wording
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text
+
+if TYPE_CHECKING:
+    from gamekit.models.cournot import ConductComparison, Equilibrium
+    from gamekit.report.files import Content
+
+# The summary's tables: each figure with its header and format.
+SUMMARIES = {
+    "Prices and concentration": {
+        "mean_price": ("mean price", "z,.2f"),
+        "demand_mw": ("demand MW", "z,.0f"),
+        "losses_mw": ("losses MW", "z,.1f"),
+        "pcm_pct": ("margin %", "z,.2f"),
+        "lerner_pct": ("Lerner %", "z,.2f"),
+        "hhi": ("HHI", ",.0f"),
+        "cr3_pct": ("CR3 %", ".1f"),
+    },
+    "Surplus": {
+        "consumer_surplus": ("consumers", "z,.0f"),
+        "producer_surplus": ("producers", "z,.0f"),
+        "congestion_rent": ("congestion rent", "z,.0f"),
+        "total_surplus": ("total", "z,.0f"),
+        "best_reply_gain": ("best-reply gain", ",.2f"),
+    },
+}
+MOST_ROWS = 15
+
+
+def cournot_document(comparison: ConductComparison) -> Document:
+    """The findings, then the market, the buses, the lines, the firms and the caveats."""
+    blocks: list[Block] = [Text(_setting(comparison))]
+    blocks += [Text(_finding(equilibrium)) for equilibrium in comparison.equilibria.values()]
+    blocks += [*_checks(comparison), *_summaries(comparison)]
+    blocks += [*_network_blocks(comparison), *_firm_blocks(comparison)]
+    blocks += [Heading("Assumptions"), *map(Note, _notes(comparison))]
+    labels = list(comparison.market.labels)
+    grids = [equilibrium.outcome.grid for equilibrium in comparison.equilibria.values()]
+    if not all(grid.converged for grid in grids):
+        labels.append("Losses did not converge")
+    if any(grid.discarded_mw for grid in grids):
+        labels.append("Not physical: power is discarded")
+    return Document("Market power under each conduct", blocks, labels)
+
+
+def cournot_data(comparison: ConductComparison) -> dict[str, Any]:
+    """What `--json` gives."""
+    rule = comparison.markup_rule
+    return {
+        "time": comparison.market.time,
+        "arbitrage": comparison.arbitrage,
+        "markup_rule": vars(rule) if rule else None,
+        "capacity": comparison.capacity_concentration,
+        "notes": list(_notes(comparison)),
+        "conducts": [
+            {
+                "name": name,
+                "players": [list(members) for members in equilibrium.conduct.players],
+                "converged": equilibrium.outcome.grid.converged,
+                "discarded_mw": equilibrium.outcome.grid.discarded_mw,
+                **figures,
+                **{
+                    table: frame.reset_index()
+                    for table in TABLES
+                    if (frame := getattr(equilibrium, table)) is not None
+                },
+            }
+            for (name, equilibrium), figures in zip(
+                comparison.equilibria.items(), comparison.summary.to_dict("records"), strict=True
+            )
+        ],
+    }
+
+
+def cournot_files(comparison: ConductComparison) -> dict[str, Content]:
+    """What `--out` writes beside the report. No file has the name of an input."""
+    names = {"buses": "prices", "lines": "flows", "generators": "dispatch"}
+    tables = {f"{names.get(table, table)}.csv": comparison.table(table) for table in TABLES}
+    kept = {name: table for name, table in tables.items() if len(table)}
+    return {"summary.csv": comparison.summary.reset_index(), **kept}
+
+
+def _setting(comparison: ConductComparison) -> str:
+    market, network = comparison.market, comparison.market.network
+    place = (
+        f"on {wording.count(len(network.buses), 'bus', 'buses')} and "
+        f"{wording.count(len(network.lines), 'line')}, "
+        f"{'with' if comparison.arbitrage else 'without'} arbitrage"
+        if len(network.lines)
+        else "in one market"
+    )
+    capacity = comparison.capacity_concentration
+    return (
+        f"{wording.when(market.time) + '. ' if market.time else ''}"
+        f"{wording.count(len(market.firms), 'firm')} with {wording.amount(market.supply.mw.sum())} "
+        f"MW {place}. By capacity the HHI is {capacity['hhi']:,.0f} and the three largest hold "
+        f"{capacity['cr3_pct']:.0f}%. Money is per hour."
+    )
+
+
+def _finding(equilibrium: Equilibrium) -> str:
+    figures, base = equilibrium.summary, equilibrium.competitive
+    said = f"{equilibrium.conduct.name}: the mean price is {wording.price(figures['mean_price'])}"
+    if equilibrium.outcome is not base and base.demand_mw.sum() > 1e-3:
+        competitive = base.price @ base.demand_mw / base.demand_mw.sum()
+        said += f", against {wording.price(competitive)} under competition"
+        if np.isfinite(change := figures["total_surplus_change_pct"]):
+            consumers = figures["consumer_surplus_change_pct"]
+            said += (
+                f". Consumers {'lose' if consumers <= 0 else 'gain'} {abs(consumers):.1f}% of "
+                f"their surplus, and total surplus falls by {-change:z.1f}%"
+            )
+    if (zones := equilibrium.zones) is not None:
+        zone = zones.loc[zones["rsi"].idxmin()]
+        said += (
+            f". The residual supply index is {zone['rsi']:.2f}"
+            f"{f' in {zone.name}' if len(zones) > 1 else ''}, so bids "
+            f"{'there ' if len(zones) > 1 else ''}stand {zone['markup']:.1%} above cost"
+        )
+    lines = equilibrium.lines
+    if full := list(lines[lines["congested"]].sort_values("line_price", key=abs).index[::-1]):
+        said += f". {wording.listing(full)} {'is' if len(full) == 1 else 'are'} congested"
+    return f"{said}."
+
+
+def _checks(comparison: ConductComparison) -> Iterator[Block]:
+    checked = {name: e for name, e in comparison.equilibria.items() if not e.conduct.marks_up}
+    for name, equilibrium in checked.items():
+        if not equilibrium.passes_check:
+            gains = equilibrium.firms["best_reply_gain"]
+            yield Text(
+                f"Check failed: under {name}, {gains.idxmax()} gains {wording.amount(gains.max())} "
+                "by its best reply, so that result is no equilibrium."
+            )
+    if checked and all(equilibrium.passes_check for equilibrium in checked.values()):
+        most = max(equilibrium.summary["best_reply_gain"] for equilibrium in checked.values())
+        bound = wording.amount(np.ceil(max(most, 1e-9) * 100) / 100)
+        yield Text(f"Checked: no firm gains more than {bound} by its own best reply.")
+
+
+def _summaries(comparison: ConductComparison) -> Iterator[Table]:
+    network = comparison.market.network
+    idle = ["losses_mw"] * (not network.is_lossy) + ["congestion_rent"] * (not len(network.lines))
+    summary = comparison.summary.drop(columns=idle).dropna(axis=1, how="all")
+    for title, figures in SUMMARIES.items():
+        headers = {name: header for name, (header, _) in figures.items() if name in summary}
+        frame = summary[list(headers)].rename(columns=headers)
+        yield Table(title, frame.reset_index(), dict(figures.values()))
+
+
+def _network_blocks(comparison: ConductComparison) -> Iterator[Block]:
+    network = comparison.market.network
+    if not len(network.lines):
+        return
+    charts = "gamekit.report.charts.network"
+    yield Heading("Buses and lines")
+    yield Chart(
+        "The network",
+        lambda: import_module(charts).conduct_networks(comparison),
+        "Buses are shaded by price. Arrows follow the flows, and congested lines are red.",
+    )
+    yield Chart("Prices", lambda: import_module(charts).conduct_prices(comparison))
+    order = comparison.prices.max(axis=1).sort_values(ascending=False).index
+    many = len(order) > MOST_ROWS
+    by_bus = {
+        "Prices": "price",
+        "Wheeling fees": "wheeling_fee",
+        "Price-cost margins, %": "pcm_pct",
+    }
+    for title, column in by_bus.items():
+        frame = comparison.side_by_side("buses", column)
+        if (frame.abs() >= 0.005).any(axis=None):
+            shown = frame.loc[order] if many else frame
+            yield _wide(title + ", dearest bus first" * many, shown, "z,.2f")
+    worth = comparison.side_by_side("lines", "line_price").abs().max(axis=1)
+    congested = comparison.side_by_side("lines", "congested").any(axis=1)
+    order = worth.where(congested, 0).sort_values(ascending=False, kind="stable").index
+    flows = comparison.side_by_side("lines", "flow_mw").loc[order]
+    yield _wide("Flows, MW" + ", congested lines first" * bool(congested.any()), flows, "z,.1f")
+    if congested.any():
+        prices = comparison.side_by_side("lines", "line_price").abs().loc[order[: congested.sum()]]
+        yield _wide("The value of one more MW of limit", prices, "z,.2f")
+
+
+def _firm_blocks(comparison: ConductComparison) -> Iterator[Block]:
+    yield Heading("Firms")
+    yield Chart(
+        "Who gets the surplus",
+        lambda: import_module("gamekit.report.charts.network").conduct_surpluses(comparison),
+    )
+    order = comparison.profits.max(axis=1).sort_values(ascending=False, kind="stable").index
+    by_firm = {
+        "Profits": "profit",
+        "Output, MW": "output_mw",
+        "Gain from turning Cournot player alone": "gain_if_alone",
+    }
+    for title, column in by_firm.items():
+        frame = comparison.side_by_side("firms", column).loc[order].dropna(axis=1, how="all")
+        if column != "gain_if_alone" or (frame >= 0.5).any(axis=None):
+            yield _wide(title, frame, "z,.0f")
+    if len(zones := comparison.table("zones")):
+        yield Table("Residual supply", zones, {"rsi": ".3f", "markup": ".1%"})
+
+
+def _wide(title: str, frame: pd.DataFrame, spec: str) -> Table:
+    return Table(title, frame.reset_index(), dict.fromkeys(frame.columns, spec), MOST_ROWS)
+
+
+def _notes(comparison: ConductComparison) -> Iterator[str]:
+    market, losses, rule = comparison.market, comparison.losses, comparison.markup_rule
+    network, equilibria = market.network, comparison.equilibria
+    yield from market.notes
+    if network.ptdf is not None:
+        yield "Flows follow the given PTDF matrix, and not the lines' reactances."
+    if network.loss_coeff.any() and losses.method == "piecewise":
+        yield f"Losses are linear in each of {wording.count(losses.segments, 'segment')}."
+    if len(network.lines):
+        hub = network.buses[next(iter(equilibria.values())).hub]
+        yield f"Firms take the wheeling fees as given. The fees are measured from bus {hub}."
+    if market.demand is None:
+        yield "Loads are fixed, so there is no consumer surplus to report."
+    elif isinstance(market.demand, ElasticDemand) and market.demand.elasticity <= 1:
+        yield "At this constant elasticity, consumer surplus has no finite value."
+    if market.forward_mw.any():
+        sold = wording.amount(market.forward_mw.sum())
+        yield f"{sold} MW are sold forward. Profits value them at the spot price."
+    if rule and any(equilibrium.conduct.marks_up for equilibrium in equilibria.values()):
+        origin = "as given"
+        if rule.observations:
+            origin = f"fitted to {rule.observations:,} observations (R² {rule.r_squared:.2f})"
+        yield (
+            f"The mark-up is {rule.slope:.3g} x max(0, {rule.threshold:.3g} - RSI), {origin}, and "
+            "clears fixed loads. It is a rule of thumb, so no best reply is checked."
+        )
+    if any(len(members) > 1 for e in equilibria.values() for members in e.conduct.players):
+        yield "How a cartel's profit is split among its firms is not determined by the model."
+    for name, equilibrium in equilibria.items():
+        outcome, grid = equilibrium.outcome, equilibrium.outcome.grid
+        if not grid.converged:
+            yield f"{name}: flows still moved after {grid.solves} solves. Use --losses quadratic."
+        if grid.discarded_mw:
+            yield (
+                f"{name}: at prices of zero or less, {wording.amount(grid.discarded_mw)} MW are "
+                "discarded as losses that no line has. Use --losses successive."
+            )
+        demand = outcome.market.demand
+        pooled = outcome.sales_mw is None and equilibrium.conduct.players
+        if pooled and isinstance(demand, LinearDemand):
+            idle = network.buses[demand.bus[outcome.demand_mw[demand.bus] < 1e-4]]
+            if len(idle):
+                yield (
+                    f"{name}: nothing is consumed at {wording.listing(list(idle))}. Firms still "
+                    "count on the demand there, which understates their market power."
+                )
