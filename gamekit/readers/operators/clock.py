@@ -1,0 +1,65 @@
+"""Market clocks: from a day's numbered periods to instants, and from instants to local time."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from gamekit.readers.table import Table
+
+DAY = pd.Timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A market's time zone. Inside the readers an instant is a time in UTC, without a zone.
+
+    `files_in_utc` says that the operator writes UTC, so that a local time which differs from the
+    file's has to show its offset.
+    """
+
+    zone: str
+    files_in_utc: bool = False
+
+    def midnight(self, day: pd.Series) -> pd.Series:
+        """The instant at which each day begins."""
+        return day.dt.tz_localize(self.zone).dt.tz_convert(None).dt.as_unit("us")
+
+    def periods_in(self, day: pd.Series, minutes: int | pd.Series) -> pd.Series:
+        """How many periods each day has: 46, 48 or 50 half hours."""
+        length = self.midnight(day + DAY) - self.midnight(day)
+        return length // pd.Timedelta(minutes=1) // minutes
+
+    def start(self, day: pd.Series, period: pd.Series, minutes: int | pd.Series) -> pd.Series:
+        """When each period starts. Periods count elapsed time from midnight, not clock time."""
+        return self.midnight(day) + pd.to_timedelta((period - 1) * minutes, unit="min")
+
+    def starts_in(self, table: Table, day: str, period: str, minutes: int | pd.Series) -> pd.Series:
+        """When each row of a table starts, from its columns of dates, as text, and of periods."""
+        days, periods = days_in(table, day), table.frame[period]
+        table.reject(
+            (periods < 1) | (periods > self.periods_in(days, minutes)),
+            f"{{{day}}} has no period {{{period}}}. Correct the date or the period.",
+        )
+        return self.start(days, periods, minutes)
+
+    def shows_offset(self, instants: pd.Series) -> bool:
+        """Whether local times need their offset: if the clocks change on or between their days."""
+        days = pd.Series(self.local(instants.drop_duplicates(), False).dt.normalize().unique())
+        days = pd.concat([days, days + DAY], ignore_index=True)
+        offsets = set(days - self.midnight(days))
+        return len(offsets) > 1 or (self.files_in_utc and offsets != {pd.Timedelta(0)})
+
+    def local(self, instants: pd.Series, with_offset: bool) -> pd.Series:
+        """Instants as the market's clock shows them."""
+        times = instants.dt.tz_localize("UTC").dt.tz_convert(self.zone)
+        return times if with_offset else times.dt.tz_localize(None)
+
+
+def days_in(table: Table, column: str) -> pd.Series:
+    """A column of dates, written day first as all these operators do, or in ISO 8601."""
+    codes, texts = pd.factorize(table.frame[column].astype("str"))
+    day_first = pd.to_datetime(texts, format="%d/%m/%Y", errors="coerce").as_unit("us")
+    iso = pd.to_datetime(texts.str[:10], format="%Y-%m-%d", errors="coerce").as_unit("us")
+    days = pd.Series(day_first.where(day_first.notna(), iso)[codes], index=table.frame.index)
+    table.reject(days.isna(), f'"{{{column}}}" is not a date like 31/12/2025. Correct the cell.')
+    return days

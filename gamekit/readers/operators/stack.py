@@ -1,0 +1,103 @@
+"""What every market's stack needs: bands filled up to a cap, owners, and the tidy order."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gamekit.readers.operators.clock import Clock
+from gamekit.readers.operators.result import Remarks
+from payoff.arrays import FloatArray
+from payoff.merit_order import clear
+
+SIDES = pd.CategoricalDtype(["bid", "offer"])
+MW_DECIMALS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """One market's reading of its files.
+
+    `steps` has `time`, `unit`, `is_offer`, `price` and `mw`, and perhaps `bus` and `loss_factor`.
+    `owners` maps units to owners, and is None without a `register` to say. Times are instants of
+    the `clock`, or local already where the market has none that changes.
+    """
+
+    steps: pd.DataFrame
+    owners: pd.Series | None
+    register: str
+    demand: pd.DataFrame | None = None
+    clock: Clock | None = None
+    lines: pd.DataFrame | None = None
+    loads: pd.DataFrame | None = None
+
+
+def fill(widths: FloatArray, cap: FloatArray) -> FloatArray:
+    """Each row's widths, taken from the left until they reach the row's cap."""
+    reached = np.minimum(widths.cumsum(axis=1), np.maximum(cap, 0)[:, None])
+    return np.diff(reached, axis=1, prepend=0.0)
+
+
+def fill_in_turn(rows: pd.DataFrame, curve: list[str], cap: pd.Series) -> pd.Series:
+    """Like `fill`, for a row a step: the `mw` of each curve, taken in the order of the rows."""
+    before = rows.groupby(curve, observed=True)["mw"].cumsum() - rows["mw"]
+    return (cap.fillna(np.inf) - before).clip(lower=0, upper=rows["mw"])
+
+
+def band_steps(rows: pd.DataFrame, prices: FloatArray, mw: FloatArray) -> pd.DataFrame:
+    """A step for each band that holds MW, with the other columns of its row."""
+    row, band = np.nonzero(mw > 0)
+    return rows.iloc[row].reset_index(drop=True).assign(price=prices[row, band], mw=mw[row, band])
+
+
+def tidy_bids(reading: Reading, remarks: Remarks) -> pd.DataFrame:
+    """The steps in the tidy layout, by time and unit, with their owners."""
+    steps = reading.steps.assign(mw=reading.steps["mw"].round(MW_DECIMALS))
+    steps = steps[steps["mw"] > 0]
+    unit = steps["unit"].astype("category").cat.remove_unused_categories()
+    unit = unit.cat.reorder_categories(unit.cat.categories.sort_values())
+    names = unit.cat.categories.to_series()
+    if reading.owners is None:
+        remarks.assumptions.append(f"No {reading.register}: each unit is its own owner.")
+        owners = names
+    else:
+        owners = names.map(reading.owners)
+        remarks.about_units(
+            names[owners.isna()], f"not in the {reading.register}: each is its own owner"
+        )
+    bids = steps.drop(columns="is_offer").assign(
+        unit=unit,
+        owner=pd.Categorical(owners.fillna(names).astype(str))[unit.cat.codes],
+        side=pd.Categorical.from_codes(steps["is_offer"].astype("int8"), dtype=SIDES),
+    )
+    order = ["time", "unit", "owner", "side", "price", "mw", "bus", "loss_factor"]
+    bids = bids[[name for name in order if name in bids]]
+    return bids.sort_values(["time", "unit", "side", "price"], ignore_index=True)
+
+
+def merit_order_prices(bids: pd.DataFrame, demand: pd.DataFrame) -> FloatArray:
+    """The price at which the bids meet each row of the demand, or NaN where nothing trades."""
+    price, mw = bids["price"].to_numpy(float), bids["mw"].to_numpy(float)
+    is_offer = (bids["side"] == "offer").to_numpy()
+    if "time" in bids:
+        codes, times = pd.factorize(bids["time"])
+        rows_of = pd.Series(codes).groupby(codes).indices
+        snapshots = [rows_of[code] for code in pd.Index(times).get_indexer(demand["time"])]
+    else:
+        snapshots = [np.arange(len(bids))]
+    prices = np.full(len(demand), np.nan)
+    for index, (rows, demand_mw) in enumerate(zip(snapshots, demand["demand_mw"], strict=True)):
+        in_demand = rows[is_offer[rows] == (demand_mw > 0)]
+        if abs(demand_mw) > 0 and len(in_demand):
+            prices[index] = clear(price[in_demand], mw[in_demand], demand_mw).price
+    return prices
+
+
+def joined(pieces: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Frames one below another. Names stay categorical, which keeps a year of steps small."""
+    frames = list(pieces)
+    for name in frames[0].select_dtypes("category"):
+        known = pd.CategoricalDtype(sorted({c for f in frames for c in f[name].cat.categories}))
+        frames = [frame.astype({name: known}) for frame in frames]
+    return pd.concat(frames, ignore_index=True)

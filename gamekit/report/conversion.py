@@ -1,0 +1,115 @@
+"""The summary of a conversion: what came out, what did not, and how near the price is."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from gamekit.report import wording
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Text
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
+
+    from gamekit.readers.operators.result import Conversion
+
+MOST_REMARKS = 12
+
+
+def conversion_document(conversion: Conversion, out: Path | None = None) -> Document:
+    """The summary and, if the tables go into the folder `out`, the command to run next."""
+    blocks: list[Block] = [Text(_size(conversion)), *_prices(conversion)]
+    if conversion.lines is not None and conversion.loads is not None:
+        buses = wording.count(conversion.loads["bus"].nunique(), "region")
+        lines = wording.count(conversion.lines["line"].nunique(), "link")
+        blocks.append(Text(f"The network has {buses} and {lines}, with limits by interval."))
+    for title, remarks, kind in (
+        ("Warnings", (*conversion.warnings, *_stale(conversion, out)), Text),
+        ("Left out", conversion.left_out, Text),
+        ("Missing or assumed", conversion.assumptions, Note),
+    ):
+        if remarks:
+            blocks += [Heading(title), *map(kind, remarks[:MOST_REMARKS])]
+        if len(remarks) > MOST_REMARKS:
+            blocks.append(Note(f"... and {len(remarks) - MOST_REMARKS:,} more, listed by --json."))
+    if out is not None:
+        blocks += [Heading("Next"), *map(Text, _next_commands(conversion, out))]
+    return Document(conversion.market or "Bids in the tidy layout", blocks)
+
+
+def conversion_data(conversion: Conversion) -> dict[str, Any]:
+    """The summary as JSON."""
+    bids = conversion.bids
+    return {
+        "market": conversion.market or None,
+        "intervals": conversion.intervals,
+        "units": bids["unit"].nunique(),
+        "owners": bids["owner"].nunique(),
+        "steps": len(bids),
+        "mean_price_error": conversion.mean_error,
+        "files": list(conversion.tables),
+        "warnings": conversion.warnings,
+        "left_out": conversion.left_out,
+        "assumptions": conversion.assumptions,
+    }
+
+
+def _size(conversion: Conversion) -> str:
+    bids, span = conversion.bids, ""
+    if "time" in bids:
+        first, last = (wording.when(bids["time"].iloc[row]) for row in (0, -1))
+        span = f", at {first}" if conversion.intervals == 1 else f", from {first} to {last}"
+    offers = int((bids["side"] == "offer").sum())
+    return (
+        f"{wording.count(conversion.intervals, 'interval')}{span}. "
+        f"{wording.count(bids['unit'].nunique(), 'unit')} of "
+        f"{wording.count(bids['owner'].nunique(), 'owner')} make "
+        f"{wording.count(offers, 'offer')} and {wording.count(len(bids) - offers, 'bid')}."
+    )
+
+
+def _prices(conversion: Conversion) -> Iterator[Block]:
+    if (prices := conversion.prices) is None or prices["merit_order_price"].isna().all():
+        return
+    unit = f" {conversion.currency}/MWh" if conversion.currency else ""
+    if (errors := conversion.price_errors).empty:
+        mean = wording.price(prices["merit_order_price"].mean())
+        yield Text(f"The mean merit-order price is {mean}{unit}.")
+    else:
+        ours, theirs = prices.loc[errors.index, ["merit_order_price", "published_price"]].mean()
+        yield Text(
+            f"The mean merit-order price is {wording.price(ours)}{unit}, against a published "
+            f"{wording.price(theirs)}. The mean absolute error is "
+            f"{wording.price(conversion.mean_error)}, "
+            f"over {wording.count(len(errors), 'interval')}."
+        )
+    if len(prices) > 1:
+        yield Chart("The price in each interval", lambda: _chart(conversion))
+
+
+def _chart(conversion: Conversion) -> Figure:
+    from gamekit.report.charts.conversion import price_comparison
+
+    return price_comparison(conversion)
+
+
+def _stale(conversion: Conversion, out: Path | None) -> list[str]:
+    names = [
+        name for name in ("demand.csv", "lines.csv", "loads.csv") if name not in conversion.tables
+    ]
+    found = [] if out is None else [out / name for name in names if (out / name).exists()]
+    return [f"{path} was there before, and is not from these files." for path in found]
+
+
+def _next_commands(conversion: Conversion, out: Path) -> Iterator[str]:
+    analyze = f"gamekit analyze {shlex.quote(str(out / 'bids.csv'))}"
+    if conversion.demand is None:
+        yield f"{analyze} --demand 75%"
+        yield "The files give no demand: put a table, a number of MW or a share in place of 75%."
+        return
+    analyze += f" --demand {shlex.quote(str(out / 'demand.csv'))}"
+    yield analyze
+    if conversion.lines is not None:
+        yield f"{analyze} --network {shlex.quote(str(out))}"
