@@ -6,6 +6,8 @@ import cvxpy as cp
 
 from payoff.errors import MarketError
 
+# CVXPY's default backend takes time quadratic in the size of a large sparse network to compile it.
+SOLVER = {"solver": cp.CLARABEL, "canon_backend": cp.SCIPY_CANON_BACKEND, "warm_start": False}
 # Prices are duals, and flat demand turns a small error in a price into many MW, so the solver is
 # first asked for more than its default. Each later attempt asks for less.
 ATTEMPTS = (
@@ -27,7 +29,7 @@ def solve_program(problem: cp.Problem, what: str = "The market") -> None:
         try:
             with warnings.catch_warnings():
                 warnings.filterwarnings("ignore", "Solution may be inaccurate")
-                problem.solve(solver=cp.CLARABEL, warm_start=False, **settings, **fallback)
+                problem.solve(**SOLVER, **settings, **fallback)
         except cp.SolverError:
             continue
         if problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE):
