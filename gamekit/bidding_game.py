@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from gamekit.market import Snapshot
-from gamekit.market_game import MarketGame
+from gamekit.market_game import Choices, MarketGame
 from gamekit.players import Lineup
 from gamekit.settings import Settings
 from payoff import merit_order
@@ -20,7 +20,7 @@ from payoff.tensor import Tensor, fill_tensor
 
 
 class BiddingGame(MarketGame):
-    """Players whose steps all meet in one merit order. No table is filled until one is asked for."""
+    """Players whose steps all meet in one merit order. A table is filled only on request."""
 
     @cached_property
     def menu(self) -> Menu:
@@ -61,9 +61,11 @@ class BiddingGame(MarketGame):
             classes.append(list(alike.values()))
         return classes
 
-    def _fill_tensor(self) -> Tensor:
-        # The table shows money, also where the players rank not being accepted last.
-        return fill_tensor(self.menu._replace(idle_payoff=np.nan))
+    def tabulate(self, options: Choices, players: Sequence[int], ranked: bool) -> Tensor:
+        pairs = zip(self.strategies, options, strict=True)
+        menu = build_menu(self.stack, [[own[i] for i in kept] for own, kept in pairs], self.rules)
+        menu = menu._replace(idle_payoff=self.menu.idle_payoff if ranked else np.nan)
+        return fill_tensor(menu, np.array(players))
 
 
 @dataclass(frozen=True)

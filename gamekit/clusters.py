@@ -44,7 +44,7 @@ def cluster_snapshot(
     vectors = area_vectors(
         steps, grouping.segments, grouping.price_scale, grouping.area, grouping.price_cap
     )[units]
-    unit_mw = np.bincount(steps.unit, steps.mw).astype(float)[units]
+    unit_mw = np.bincount(steps.unit, steps.mw).astype(float)[units].round(6)
     found = find_clusters(
         vectors, unit_mw, grouping.clusters, grouping.linkage, grouping.outlier_share
     )
@@ -57,7 +57,7 @@ def cluster_snapshot(
     names = []
     for number, kind in enumerate(kinds):
         members = labels == number
-        described = f"{kind}, {members.sum():,} units, {unit_mw[members].sum():,.0f} MW"
+        described = f"{kind}, {members.sum():,} units, {round(unit_mw[members].sum(), 6):,.0f} MW"
         names.append(described if members.sum() > 1 else snapshot.units[units[members][0]])
     return NamedClusters(units, vectors, replace(found, labels=labels), kinds, tuple(names))
 

@@ -117,7 +117,7 @@ class History:
         rows = slice(self._starts[index], self._starts[index + 1])
         step = {name: column[rows] for name, column in self._columns.items()}
         codes, first, unit = np.unique(step["unit"], return_index=True, return_inverse=True)
-        interval = {name: float(column[index]) for name, column in self._intervals.items()}
+        interval = {name: float(column[index]) for name, column in self.intervals.items()}
         return Snapshot(
             time=self.times[index],
             demand_mw=interval["demand_mw"],
@@ -163,6 +163,7 @@ class History:
         return codes | {name: self.bids[name].to_numpy(dtype=float) for name in numbers}
 
     @cached_property
-    def _intervals(self) -> dict[str, FloatArray]:
+    def intervals(self) -> dict[str, FloatArray]:
+        """The numeric columns of `demand`, as arrays."""
         names = ("demand_mw", "published_price", "forecast_mw")
         return {name: self.demand[name].to_numpy(float) for name in names if name in self.demand}

@@ -3,6 +3,10 @@
 `analyze(history, market=market)` forms the players of each snapshot as usual, and then asks
 `market.game(snapshot, lineup, settings)` for the game. Equilibria, advice and the report need
 only the methods of `MarketGame`, of which a subclass must write `play`.
+
+`gamekit analyze` makes its market with `gamekit.readers.offer_book.read_offer_book(book, demand,
+options)` for an offer book, whose result also has the `history` to play (one snapshot, the whole
+day), and with `gamekit.readers.network_market.read_network_market(folder, history, options)`.
 """
 
 import itertools
@@ -13,6 +17,7 @@ from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 
+from gamekit.equilibria.sets import distances
 from gamekit.game import NormalForm
 from gamekit.market import Snapshot
 from gamekit.players import Lineup
@@ -27,6 +32,8 @@ from payoff.tensor import Tensor, refuse_oversize
 
 # A strategy index for each player. AS_BID stands for bidding as submitted.
 Profile: TypeAlias = tuple[int, ...]
+# Some strategy indices for each player.
+Choices: TypeAlias = Sequence[Sequence[int]]
 
 
 class MarketGame(NormalForm):
@@ -76,6 +83,11 @@ class MarketGame(NormalForm):
         value = self.settings.strategies.value
         return tuple(tuple(str(value(strategy)) for strategy in own) for own in self.strategies)
 
+    @cached_property
+    def distances(self) -> IntArray:
+        """By player and strategy, how far it is from bidding as submitted: see `distances`."""
+        return distances(self.strategies)
+
     def moves(self, profile: Sequence[int] | IntArray) -> tuple[Strategy, ...]:
         """The strategies that a profile's indices stand for."""
         pairs = zip(self.strategies, profile, strict=True)
@@ -121,12 +133,56 @@ class MarketGame(NormalForm):
     @cached_property
     def _tensor(self) -> Tensor:
         refuse_oversize(self.shape)
-        return self._fill_tensor()
+        everything = [range(size) for size in self.shape]
+        return self.tabulate(everything, range(len(everything)), ranked=False)
 
-    def _fill_tensor(self) -> Tensor:
-        plays = [self.outcome(profile) for profile in itertools.product(*map(range, self.shape))]
-        payoffs = np.array([play.payoffs for play in plays]).T.reshape(-1, *self.shape)
-        return Tensor(np.array([play.price for play in plays]).reshape(self.shape), payoffs)
+    def tabulate(self, options: Choices, players: Sequence[int], ranked: bool) -> Tensor:
+        """The table of some players over their options, while each other player has just one.
+
+        If `ranked`, it holds the payoffs as the players rank them, and otherwise money.
+        """
+        plays = [self.outcome(profile) for profile in itertools.product(*options)]
+        values = np.array([self.utilities(play) if ranked else play.payoffs for play in plays])
+        shape = [len(options[player]) for player in players]
+        prices = np.array([play.price for play in plays]).reshape(shape)
+        return Tensor(prices, values.T[list(players)].reshape(-1, *shape))
+
+
+class SubGame(NormalForm):
+    """A market game cut to some options for each player, as a table of the players with a choice.
+
+    Its payoffs are those that the players go by, so it can be given to any solver.
+    """
+
+    def __init__(self, game: MarketGame, options: Choices) -> None:
+        self.game, self.options = game, options
+        self.players = [player for player, own in enumerate(options) if len(own) > 1] or [0]
+        self.player_names = tuple(game.player_names[player] for player in self.players)
+        self.strategy_names = tuple(
+            tuple(game.strategy_names[player][index] for index in options[player])
+            for player in self.players
+        )
+
+    @classmethod
+    def merged(cls, game: MarketGame) -> "SubGame":
+        """The game with one strategy, the nearest to the submitted bids, for each class."""
+        distance = game.distances
+        classes = enumerate(game.strategy_classes())
+        return cls(game, [[min(c, key=distance[p].__getitem__) for c in own] for p, own in classes])
+
+    @property
+    def payoffs(self) -> FloatArray:
+        return self._tensor.payoffs
+
+    @property
+    def prices(self) -> FloatArray:
+        """The price of every profile, with one axis a player."""
+        return self._tensor.prices
+
+    @cached_property
+    def _tensor(self) -> Tensor:
+        refuse_oversize(self.shape)
+        return self.game.tabulate(self.options, self.players, ranked=True)
 
 
 class Market(Protocol):

@@ -54,7 +54,7 @@ def form_players(snapshot: Snapshot, grouping: Grouping) -> Lineup:
         names = [grouping.focus, *(f"{n} (unit)" if n == grouping.focus else n for n in names)]
     elif grouping.focus is not None:
         notes.append(f"{grouping.focus} has no step in this snapshot, so it is not a player.")
-    mw = _sum_by_player(player_of_unit[snapshot.unit], snapshot.mw, len(names))
+    mw = _sum_by_player(player_of_unit[snapshot.unit], snapshot.mw, len(names)).round(6)
     return Lineup(tuple(names), mw, player_of_unit, grouping.curves == "pooled", tuple(notes))
 
 

@@ -70,7 +70,7 @@ class Strategies:
         return tuple(self.own.get(player, self.common) for player in players)
 
     def value(self, strategy: Strategy) -> float | str:
-        """A strategy as the user wrote it: one number, or text if withholding joins a price move."""
+        """A strategy as the user wrote it: one number, or text if it moves both price and MW."""
         numbers = [float(getattr(strategy, kind)) for kind in self.kinds]
         if len(numbers) == 1:
             return numbers[0]

@@ -29,6 +29,11 @@ class LoneMoves:
     utilities: FloatArray
 
     @property
+    def price(self) -> float:
+        """The price if nobody moves."""
+        return float(self.prices[0, self.profile[0]])
+
+    @property
     def current_payoffs(self) -> FloatArray:
         """Each player's payoff if nobody moves."""
         return self.payoffs[np.arange(len(self.profile)), self.profile]

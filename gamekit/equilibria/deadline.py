@@ -17,3 +17,7 @@ class Deadline:
     def passed(self, share: float = 1.0) -> bool:
         """Whether this share of the time has gone."""
         return time.monotonic() - self._start >= share * self._seconds
+
+    def share(self, part: float) -> "Deadline":
+        """A limit that ends when this part of the time now left has gone."""
+        return Deadline(part * self.seconds_left)

@@ -1,0 +1,1 @@
+"""Every pure equilibrium of a bidding game, without its table."""
