@@ -1,0 +1,2 @@
+from .recommendations import Advice as Advice
+from .recommendations import recommend as recommend

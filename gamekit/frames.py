@@ -1,0 +1,128 @@
+"""Scenarios as labelled frames. Each begins with the columns `scenario` and `time`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+if TYPE_CHECKING:
+    from gamekit.results import Scenario
+
+ADVICE_COLUMNS = (
+    *("player", "strategy", "probability", "gain", "gain_if_alone"),
+    *("indifferent", "at_edge", "proven"),
+)
+
+
+def strategy_values(scenario: Scenario) -> list[list[float | str]]:
+    """Each player's strategies, as the user wrote them."""
+    strategies = scenario.context.settings.strategies
+    common = list(map(strategies.value, strategies.common))
+    return [
+        common if own is strategies.common else list(map(strategies.value, own))
+        for own in scenario.strategies
+    ]
+
+
+def summary(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """A row a scenario."""
+
+    def row(scenario: Scenario) -> list[Any]:
+        found, outcome = scenario.equilibria, scenario.outcome
+        published = scenario.context.history.intervals.get("published_price")
+        return [
+            *(scenario.name, scenario.time, scenario.demand_mw, len(outcome.lineup.names)),
+            *(np.nan if published is None else published[scenario.index], outcome.price_as_bid),
+            *(scenario.price, min(found.prices, default=np.nan), max(found.prices, default=np.nan)),
+            *(found.count, found.complete, found.prices_complete, outcome.shortage_mw),
+        ]
+
+    names = [
+        *("scenario", "time", "demand_mw", "players", "published_price", "price_as_bid"),
+        *("equilibrium_price", "lowest_price", "highest_price"),
+        *("pure_count", "complete", "prices_complete", "shortage_mw"),
+    ]
+    rows = list(map(row, scenarios))
+    columns = {name: [cells[place] for cells in rows] for place, name in enumerate(names)}
+    # Counts outgrow every fixed-width number, and would lose digits as floats.
+    return pd.DataFrame(columns | {"pure_count": pd.Series(columns["pure_count"], dtype=object)})
+
+
+def players(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """A row a player."""
+
+    def columns(scenario: Scenario) -> list[Any]:
+        lineup = scenario.outcome.lineup
+        units = np.bincount(lineup.player_of_unit[lineup.player_of_unit >= 0])
+        return [np.array(lineup.names, dtype=object), units, lineup.mw]
+
+    return _stacked(scenarios, ["player", "units", "mw"], columns)
+
+
+def members(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """A row a unit."""
+
+    def columns(scenario: Scenario) -> list[Any]:
+        snapshot, lineup = scenario.snapshot, scenario.outcome.lineup
+        places = np.array([*lineup.names, "(removed)", "(fringe)"], dtype=object)
+        mw = np.bincount(snapshot.unit, snapshot.mw).round(6)
+        return [places[lineup.player_of_unit], snapshot.units, snapshot.owners, mw]
+
+    return _stacked(scenarios, ["player", "unit", "owner", "mw"], columns)
+
+
+def equilibria(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """A row for each player that a set binds, or one row without a player if it binds none."""
+
+    def columns(scenario: Scenario) -> list[Any]:
+        names, values, rows = scenario.outcome.lineup.names, strategy_values(scenario), []
+        sizes = list(map(len, values))
+        for number, listed in enumerate(scenario.equilibria.sets, start=1):
+            head = number, listed.price, listed.count
+            bound = [
+                (
+                    *head,
+                    names[p],
+                    " or ".join(str(values[p][i]) for i in np.flatnonzero(listed.allowed[p])),
+                )
+                for p in np.flatnonzero(listed.allowed.sum(axis=1) < sizes)
+            ]
+            rows += bound or [(*head, None, "any")]
+        return list(np.array(rows, dtype=object).reshape(-1, 5).T)
+
+    frame = _stacked(scenarios, ["set", "price", "count", "player", "strategies"], columns)
+    return frame.astype({"set": int, "price": float})
+
+
+def recommendations(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """A row a player. `probability` is below 1 only in a mixed equilibrium."""
+    return _stacked(scenarios, ADVICE_COLUMNS, advice_columns)
+
+
+def advice_columns(scenario: Scenario) -> list[np.ndarray]:
+    """A scenario's ADVICE_COLUMNS, with names and values in place of indices."""
+    advice, mixed = scenario.outcome.advice, scenario.outcome.settlement.mixed
+    values = strategy_values(scenario)
+    return [
+        np.array(scenario.outcome.lineup.names, dtype=object),
+        np.array([own[i] for own, i in zip(values, advice.strategy.tolist(), strict=True)]),
+        mixed.probabilities.max(axis=1) if mixed else np.ones(len(values)),
+        *(advice.gain, advice.gain_if_alone, advice.indifferent, advice.at_edge),
+        np.full(len(values), scenario.outcome.settlement.proven),
+    ]
+
+
+def _stacked(
+    scenarios: Sequence[Scenario], names: Sequence[str], columns: Callable[[Scenario], list[Any]]
+) -> pd.DataFrame:
+    """The scenarios' columns end to end. A frame for each would take minutes over a year."""
+    if not scenarios:
+        return pd.DataFrame(columns=["scenario", "time", *names])
+    parts = list(map(columns, scenarios))
+    heads = pd.DataFrame([(s.name, s.time) for s in scenarios], columns=["scenario", "time"])
+    frame = heads.take(np.repeat(heads.index, [len(part[0]) for part in parts]))
+    joined = dict(zip(names, map(np.concatenate, zip(*parts, strict=True)), strict=True))
+    return frame.reset_index(drop=True).assign(**joined)

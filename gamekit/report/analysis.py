@@ -1,0 +1,169 @@
+"""An analysis as a document: each scenario in sentences and tables, or many in a summary."""
+
+import numpy as np
+import pandas as pd
+
+from gamekit.frames import strategy_values
+from gamekit.report import wording
+from gamekit.report.assumptions import analysis_notes
+from gamekit.report.document import Block, Document, Heading, Note, Table, Text
+from gamekit.report.findings import findings, headline, short_name
+from gamekit.results import Analysis, Scenario
+from payoff.merit_order import FRINGE
+from payoff.strategies import AS_SUBMITTED
+
+# With more scenarios than this, a summary stands for them.
+MOST_SCENARIOS_TOLD = 8
+MONEY = dict.fromkeys(("MW", "gain", "gain if alone", "mean gain", "largest gain"), "z,.0f")
+
+
+def analysis_document(analysis: Analysis) -> Document:
+    """What the terminal shows."""
+    blocks: list[Block] = []
+    if len(analysis.scenarios) > MOST_SCENARIOS_TOLD:
+        blocks += period_blocks(analysis)
+    else:
+        for scenario in analysis.scenarios:
+            blocks += scenario_blocks(scenario)
+    blocks += [Heading("Notes"), *map(Note, analysis_notes(analysis))]
+    return Document(title(analysis), blocks, analysis.history.labels)
+
+
+def title(analysis: Analysis) -> str:
+    """The size of the analysis and the kind of its players."""
+    played = wording.count(len(analysis.scenarios), "scenario")
+    snapshots = wording.count(len(analysis.history), "snapshot")
+    return f"The bidding game of {analysis.settings.grouping.players}: {played} from {snapshots}"
+
+
+def scenario_blocks(scenario: Scenario) -> list[Block]:
+    """The findings, the advice, and the first sets of equilibria."""
+    blocks: list[Block] = [Heading(headline(scenario)), *map(Text, findings(scenario))]
+    if fringe := int((scenario.outcome.lineup.player_of_unit == FRINGE).sum()):
+        blocks.append(Note(f"The fringe, bidding as submitted: {wording.count(fringe, 'unit')}."))
+    blocks += [*map(Note, scenario.outcome.notes), advice_table(scenario)]
+    return [*blocks, equilibria_table(scenario)] if scenario.equilibria.sets else blocks
+
+
+def advice_table(scenario: Scenario) -> Table:
+    """The focus owner and the players who should move first, and then the rest by size."""
+    lineup, advice = scenario.outcome.lineup, scenario.outcome.advice
+    values, mixed = strategy_values(scenario), scenario.outcome.settlement.mixed
+    told = [str(own[index]) for own, index in zip(values, advice.strategy, strict=True)]
+    for player, own in enumerate(mixed.probabilities if mixed else ()):
+        if own.max() < 1:
+            told[player] = ", ".join(
+                f"{values[player][i]} ({own[i]:.0%})" for i in np.flatnonzero(own)
+            )
+    columns = {
+        "player": np.array(lineup.names, dtype=object),
+        "MW": lineup.mw,
+        "strategy": np.array(told, dtype=object),
+        "gain": advice.gain,
+        "gain if alone": advice.gain_if_alone,
+        "": np.select([advice.indifferent, advice.at_edge], ["indifferent", "at the edge"], ""),
+    }
+    stays = [
+        own[i] == AS_SUBMITTED for own, i in zip(scenario.strategies, advice.strategy, strict=True)
+    ]
+    not_focus = columns["player"] != scenario.context.settings.grouping.focus
+    order = np.lexsort((-lineup.mw, stays, not_focus)) if len(told) > 12 else np.arange(len(told))
+    frame = pd.DataFrame({name: column[order] for name, column in columns.items()})
+    small = np.abs([advice.gain, advice.gain_if_alone]).max() < 100
+    formats = {"MW": ",.0f" if lineup.mw.max() >= 100 else ",.1f"} if small else MONEY
+    return Table("Advice (gains an hour)", frame, formats, max_rows=12)
+
+
+def equilibria_table(scenario: Scenario, rows: int = 5) -> Table:
+    """The sets of equilibria, each by the players that it binds."""
+    values, sets = strategy_values(scenario), scenario.equilibria.sets
+
+    def binding(allowed: list[list[int]]) -> str:
+        bound = [
+            f"{short_name(scenario, player).removeprefix('the cluster ')}: "
+            + " or ".join(str(values[player][index]) for index in allowed[player])
+            for player in np.argsort(-scenario.outcome.lineup.mw, kind="stable")
+            if len(allowed[player]) < len(values[player])
+        ]
+        more = [f"and {len(bound) - 3} more"] if len(bound) > 3 else []
+        return "; ".join(bound[:3] + more) or "nobody is bound"
+
+    frame = pd.DataFrame(
+        {
+            "price": [listed.price for listed in sets],
+            "equilibria": pd.Series([listed.count for listed in sets], dtype=object),
+            "strategies (the rest play anything)": [
+                binding(listed.strategies) if place < rows else ""
+                for place, listed in enumerate(sets)
+            ],
+        }
+    )
+    return Table("Sets of equilibria, the focal one's first", frame, max_rows=rows)
+
+
+def period_blocks(analysis: Analysis) -> list[Block]:
+    """Many scenarios at once: how prices move, what is incomplete, and who gains."""
+    summary = analysis.summary
+    shift = summary["equilibrium_price"] - summary["price_as_bid"]
+    means = [wording.price(summary[name].mean()) for name in ("price_as_bid", "equilibrium_price")]
+    lines = [
+        f"The mean price is {means[0]} as bid and {means[1]} in equilibrium.",
+        f"The bidding raises it in {(shift > 1e-6).sum():,} of {len(summary):,} snapshots and "
+        f"lowers it in {(shift < -1e-6).sum():,}.",
+    ]
+    if none := int(((summary["pure_count"] == 0) & summary["prices_complete"]).sum()):
+        lines.append(
+            f"With no pure equilibrium, and so a mixed one: {wording.count(none, 'snapshot')}."
+        )
+    if short := int((summary["shortage_mw"] > 0).sum()):
+        lines.append(f"The steps fall short of the demand in {wording.count(short, 'snapshot')}.")
+    if partial := int((~summary["complete"]).sum()):
+        lines.append(
+            f"Incomplete: {wording.count(partial, 'snapshot')} without an exact count, of which "
+            f"{(~summary['prices_complete']).sum():,} may have other equilibrium prices."
+        )
+    else:
+        lines.append("Every search is complete.")
+    names = {"time": "time", "demand_mw": "MW", "price_as_bid": "as bid"}
+    names |= {
+        "equilibrium_price": "in equilibrium",
+        "pure_count": "equilibria",
+        "complete": "complete",
+    }
+    largest = summary.loc[
+        shift.abs().sort_values(ascending=False, kind="stable").index, list(names)
+    ]
+    return [
+        Heading("Over the period"),
+        *map(Text, lines),
+        Table("Who gains (an hour)", _gains(analysis), MONEY | {"moves in": ".0%"}, max_rows=12),
+        Table("The largest price moves", largest.rename(columns=names), MONEY, max_rows=8),
+    ]
+
+
+def _gains(analysis: Analysis) -> pd.DataFrame:
+    """Per player: snapshots, those in which it moves, and its total and largest gain."""
+    totals: dict[str, list[float]] = {}
+    clustered = analysis.settings.grouping.players == "clusters"
+    for scenario in analysis.scenarios:
+        advice, names = scenario.outcome.advice, scenario.outcome.lineup.names
+        rows = zip(
+            names, scenario.strategies, advice.strategy.tolist(), advice.gain.tolist(), strict=True
+        )
+        for player, (name, own, index, gain) in enumerate(rows):
+            key = short_name(scenario, player) if clustered else name
+            total = totals.setdefault(key, [0, 0, 0, gain])
+            total[:] = (
+                total[0] + 1,
+                total[1] + (own[index] != AS_SUBMITTED),
+                total[2] + gain,
+                max(total[3], gain),
+            )
+    frame = pd.DataFrame(
+        [
+            (name, int(n), moves / n, gain / n, most)
+            for name, (n, moves, gain, most) in totals.items()
+        ],
+        columns=["player", "snapshots", "moves in", "mean gain", "largest gain"],
+    )
+    return frame.sort_values("mean gain", ascending=False, kind="stable")

@@ -1,0 +1,97 @@
+"""An analysis as the plain data that `--json` writes."""
+
+from itertools import compress
+from typing import Any
+
+from gamekit.frames import ADVICE_COLUMNS, advice_columns, strategy_values
+from gamekit.report.assumptions import analysis_notes
+from gamekit.results import Analysis, Scenario
+from payoff.merit_order import FRINGE
+
+
+def analysis_data(analysis: Analysis) -> dict[str, Any]:
+    """The notes, the failures and every scenario."""
+    times = analysis.history.times
+    return {
+        "notes": analysis_notes(analysis),
+        "failures": [
+            {"time": _iso(times[i]), "reason": why} for i, why in analysis.failures.items()
+        ],
+        "scenarios": list(map(scenario_data, analysis.scenarios)),
+    }
+
+
+def scenario_data(scenario: Scenario) -> dict[str, Any]:
+    """One scenario. Players and their strategies come in the same order everywhere."""
+    outcome, found, strategies = (
+        scenario.outcome,
+        scenario.equilibria,
+        scenario.context.settings.strategies,
+    )
+    lineup, snapshot, values = outcome.lineup, scenario.snapshot, strategy_values(scenario)
+    players = zip(lineup.names, lineup.members(snapshot), lineup.mw.tolist(), values, strict=True)
+    advice = zip(*(column.tolist() for column in advice_columns(scenario)), strict=True)
+    data = {
+        "name": scenario.name,
+        "time": _iso(scenario.time),
+        "demand_mw": scenario.demand_mw,
+        "price_as_bid": outcome.price_as_bid,
+        "published_price": snapshot.published_price,
+        "shortage_mw": round(outcome.shortage_mw, 6),
+        "strategies": list(map(strategies.value, strategies.common)),
+        "players": [
+            {"name": name, "units": units, "mw": mw}
+            | ({"strategies": own} if name in strategies.own else {})
+            for name, units, mw, own in players
+        ],
+        "fringe": snapshot.units[lineup.player_of_unit == FRINGE].tolist(),
+        "complete": found.complete,
+        "pure_count": found.count,
+        "prices_complete": found.prices_complete,
+        "equilibrium_prices": list(found.prices),
+        "equilibrium_price": scenario.price,
+        "equilibria": [
+            {
+                "strategies": [
+                    list(compress(own, allowed))
+                    for own, allowed in zip(values, listed.allowed.tolist(), strict=True)
+                ],
+                "count": listed.count,
+                "price": listed.price,
+            }
+            for listed in found.sets
+        ],
+        "equilibria_truncated": found.truncated,
+        "recommendations": [dict(zip(ADVICE_COLUMNS, row, strict=True)) for row in advice],
+        "notes": list(outcome.notes),
+    }
+    if outcome.correlated_prices is not None:
+        data["correlated_prices"] = list(outcome.correlated_prices)
+    return data | _without_pure(scenario, values) | dict(outcome.details)
+
+
+def _without_pure(scenario: Scenario, values: list[list[float | str]]) -> dict[str, Any]:
+    mixed, nearest = scenario.outcome.settlement.mixed, scenario.outcome.settlement.least_regret
+    if mixed is None or nearest is None:
+        return {}
+    rows = zip(mixed.probabilities.tolist(), values, strict=True)
+    return {
+        "mixed": [
+            {
+                "probabilities": [row[: len(own)] for row, own in rows],
+                "regret": mixed.regret,
+                "price": mixed.price,
+                "converged": mixed.converged,
+            }
+        ],
+        "least_regret": {
+            "strategies": [own[index] for own, index in zip(values, nearest.profile, strict=True)],
+            "regret": nearest.regret,
+            "price": nearest.price,
+            "proven": nearest.proven,
+        },
+    }
+
+
+def _iso(time: Any) -> str | None:
+    return None if time is None else time.isoformat()

@@ -1,0 +1,36 @@
+"""What an analysis takes for granted, in the reader's words."""
+
+from gamekit.report import wording
+from gamekit.results import Analysis
+
+MOST_FAILURES_SHOWN = 5
+
+
+def analysis_notes(analysis: Analysis) -> list[str]:
+    """What was left out, what failed, and what was assumed."""
+    history, settings = analysis.history, analysis.settings
+    failures = analysis.failure_notes
+    notes = [*history.notes, *analysis.selection_notes, *failures[:MOST_FAILURES_SHOWN]]
+    if (more := len(failures) - MOST_FAILURES_SHOWN) > 0:
+        notes.append(f"{wording.count(more, 'more snapshot')} could not be played: see --json.")
+    notes += analysis.context.market.notes
+    if settings.grouping.players == "clusters":
+        notes.append(
+            "A cluster is assumed to act as one, so it shows more market power than its members "
+            "may have. With --players owners, each owner acts alone."
+        )
+    if settings.grouping.curves == "pooled":
+        notes.append(
+            "Each player bids one curve of summed MW and mean prices, so the price as bid may "
+            "differ from that of the units' own steps."
+        )
+    if settings.rules.payoff == "revenue":
+        notes.append("The payoff is revenue, which rewards selling at a loss.")
+    elif "cost" not in history.bids:
+        notes.append(
+            "No costs were given, so each step's submitted price stands for its cost. Lowering an "
+            "offer then never pays an unhedged player. Give costs with --costs."
+        )
+    if settings.rules.idle_last:
+        notes.append("In a surplus, a player ranks not being accepted below every other outcome.")
+    return notes

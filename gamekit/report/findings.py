@@ -1,0 +1,200 @@
+"""A scenario in plain sentences."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from gamekit.report import wording
+from gamekit.results import Scenario
+from payoff.strategies import AS_SUBMITTED, Strategy
+
+MOST_PLAYERS_NAMED = 6
+LESS_THAN_A_CENT = 0.005
+
+
+def action(strategy: Strategy, demand_mw: float) -> str:
+    """A strategy as something that one does: "offering 10% higher"."""
+    verb = "offering" if demand_mw > 0 else "bidding"
+    parts = [
+        f"{verb} {abs(change):.6g}{unit} {'higher' if change > 0 else 'lower'}"
+        for change, unit in ((100 * (strategy.multiplier - 1), "%"), (strategy.markup, ""))
+        if change
+    ]
+    if strategy.withheld:
+        parts.append(f"withholding {100 * strategy.withheld:.6g}%")
+    return " and ".join(parts) or f"{verb} as submitted"
+
+
+def headline(scenario: Scenario) -> str:
+    """The scenario's name, time and volume."""
+    volume = f"{wording.amount(abs(scenario.demand_mw))} MW"
+    direction = "deficit" if scenario.demand_mw > 0 else "surplus"
+    kind = scenario.name if scenario.name.endswith(direction) else direction
+    time = [] if scenario.time is None else [wording.when(scenario.time)]
+    return ", ".join([kind.capitalize(), *time, volume])
+
+
+def findings(scenario: Scenario) -> list[str]:
+    """The price as bid, where the bidding settles, and who should do what."""
+    outcome = scenario.outcome
+    opening = f"As bid, the price is {wording.price(outcome.price_as_bid)}"
+    if not np.isnan(published := scenario.snapshot.published_price):
+        opening += f" (the published price was {wording.price(published)})"
+    if outcome.shortage_mw > 0:
+        opening += f", and the steps fall {wording.amount(outcome.shortage_mw)} MW short"
+    advice = _mixed_advice(scenario) if outcome.settlement.mixed else _pure_advice(scenario)
+    return [f"{opening}.", *advice, *_edges(scenario), *_count(scenario), *_correlated(scenario)]
+
+
+def short_name(scenario: Scenario, player: int) -> str:
+    """A player's name in a sentence, where a cluster's size would get in the way."""
+    name = scenario.outcome.lineup.names[player]
+    described = name.endswith(" MW") and " units, " in name
+    return f'the cluster "{name.partition(",")[0]}"' if described else name
+
+
+def _sentence(scenario: Scenario, player: int, rest: str) -> str:
+    name = short_name(scenario, player)
+    return f"{name.replace('the cluster', 'The cluster', 1)} {rest}."
+
+
+def _names(scenario: Scenario, players: Sequence[int] | np.ndarray) -> str:
+    return wording.listing([short_name(scenario, player) for player in players], most=3)
+
+
+def _change(gain: float) -> str:
+    if abs(gain) < LESS_THAN_A_CENT:
+        return "gains nothing"
+    return f"{'gains' if gain > 0 else 'loses'} {wording.amount(abs(gain))} an hour"
+
+
+def _price_move(scenario: Scenario) -> str:
+    before, after = wording.price(scenario.price_as_bid), wording.price(scenario.price)
+    if before == after:
+        return f"leaves the price at {after}"
+    return f"{'lifts' if scenario.price > scenario.price_as_bid else 'lowers'} the price to {after}"
+
+
+def _pure_advice(scenario: Scenario) -> list[str]:
+    advice = scenario.outcome.advice
+    chosen = [own[index] for own, index in zip(scenario.strategies, advice.strategy, strict=True)]
+    movers = [int(p) for p in np.argsort(-advice.gain, kind="stable") if chosen[p] != AS_SUBMITTED]
+    lines = []
+    for player in movers[:MOST_PLAYERS_NAMED]:
+        gain, alone = _change(advice.gain[player]), _change(advice.gain_if_alone[player])
+        doing = action(chosen[player], scenario.demand_mw)
+        if len(movers) == 1:
+            rest = f"{gain} by {doing}, which {_price_move(scenario)}"
+        else:
+            rest = f"is best off {doing}: it {gain}" + (
+                f", and {alone} if it alone moves" * (alone != gain)
+            )
+        lines.append(_sentence(scenario, player, rest))
+    if unnamed := movers[MOST_PLAYERS_NAMED:]:
+        lines.append(f"Also moving: {_names(scenario, unnamed)}.")
+    if len(movers) > 1:
+        lines.append(f"All this together {_price_move(scenario)}.")
+    if not movers:
+        lines.append("Bidding as submitted is an equilibrium: no player gains by moving alone.")
+    return lines + _the_others(scenario, movers)
+
+
+def _the_others(scenario: Scenario, movers: list[int]) -> list[str]:
+    staying = np.setdiff1d(np.arange(len(scenario.strategies)), movers)
+    if not len(staying):
+        return []
+    sizes = np.array(list(map(len, scenario.strategies)))
+    free = (scenario.equilibria.sets[0].allowed.sum(axis=1) == sizes)[staying]
+    if free.all():
+        return [f"What {'the others do' if movers else 'the players do'} makes no difference."]
+    indifferent = scenario.outcome.advice.indifferent[staying]
+    lines = []
+    if len(bound := staying[~indifferent]):
+        lines.append(f"Best off as submitted: {_names(scenario, bound)}.")
+    if len(bound := staying[indifferent]):
+        lines.append(f"Its own choice makes no difference to {_names(scenario, bound)}.")
+    return lines
+
+
+def _mixed_advice(scenario: Scenario) -> list[str]:
+    settlement, advice = scenario.outcome.settlement, scenario.outcome.advice
+    mixed, nearest = settlement.mixed, settlement.least_regret
+    assert mixed is not None and nearest is not None
+    lines = [
+        "There is no pure equilibrium: whatever is bid, somebody gains by changing."
+        if scenario.equilibria.prices_complete
+        else "Incomplete: the time limit came before a pure equilibrium was found or ruled out.",
+        (
+            "In a mixed equilibrium"
+            if mixed.converged
+            else "At the best point reached, which is no equilibrium,"
+        )
+        + f" the expected price is {wording.price(mixed.price)} (regret {wording.amount(round(mixed.regret, 6))} an hour).",
+    ]
+    for player in np.argsort(-advice.gain, kind="stable"):
+        played = [
+            (s, p)
+            for s, p in zip(scenario.strategies[player], mixed.probabilities[player], strict=False)
+            if p > 0
+        ]
+        ways = [
+            action(s, scenario.demand_mw) + f" {100 * p:.3g}% of the time" * bool(p < 1)
+            for s, p in played
+        ]
+        if [strategy for strategy, _ in played] != [AS_SUBMITTED] and len(
+            lines
+        ) < 2 + MOST_PLAYERS_NAMED:
+            rest = f"{_change(advice.gain[player])} on average by {wording.listing(ways)}"
+            lines.append(_sentence(scenario, player, rest))
+    by_action: dict[str, list[int]] = defaultdict(list)
+    for player, index in enumerate(nearest.profile):
+        if (strategy := scenario.strategies[player][index]) != AS_SUBMITTED:
+            by_action[action(strategy, scenario.demand_mw)].append(player)
+    profile = "; ".join(f"{_names(scenario, who)} {doing}" for doing, who in by_action.items())
+    if not np.isnan(nearest.regret):
+        lines.append(
+            f"The fixed bids with the least regret{'' if nearest.proven else ' of those tried'} "
+            f"({wording.amount(nearest.regret)} an hour, at a price of {wording.price(nearest.price)}): "
+            f"{profile or 'everyone as submitted'}."
+        )
+    return lines
+
+
+def _edges(scenario: Scenario) -> list[str]:
+    if not len(players := np.flatnonzero(scenario.outcome.advice.at_edge)):
+        return []
+    return [
+        f"The advice for {_names(scenario, players)} is at the edge of the strategies offered; "
+        "a wider range may change it."
+    ]
+
+
+def _count(scenario: Scenario) -> list[str]:
+    found = scenario.equilibria
+    if not found.sets:
+        return []
+    low, high = wording.price(found.prices[0]), wording.price(found.prices[-1])
+    where = (
+        f"at {len(found.prices)} prices from {low} to {high}" if found.prices[1:] else f"at {low}"
+    )
+    number = wording.count(found.count, "pure equilibrium", "pure equilibria")
+    if found.complete:
+        return [f"There {'is' if found.count == 1 else 'are'} {number}, {where}."]
+    lines = [f"Incomplete count: at least {number}, {where}."]
+    if found.prices_complete:
+        lines.append("No other equilibrium price exists.")
+    else:
+        lines.append("Other equilibrium prices may exist: raise --time-limit to search on.")
+    if not found.focal_proven:
+        lines.append("An equilibrium nearer to the submitted bids may exist, with other advice.")
+    return [" ".join(lines)]
+
+
+def _correlated(scenario: Scenario) -> list[str]:
+    if not scenario.context.settings.search.correlated:
+        return []
+    if scenario.outcome.correlated_prices is None:
+        return ["The game is too large for its correlated equilibria. Use fewer players (--top)."]
+    low, high = map(wording.price, scenario.outcome.correlated_prices)
+    return [f"Over all correlated equilibria, the expected price runs from {low} to {high}."]

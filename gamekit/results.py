@@ -1,0 +1,144 @@
+"""The result of an analysis, as objects and as labelled frames."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+import pandas as pd
+
+from gamekit import frames
+from gamekit.equilibria.sets import Equilibria
+from gamekit.market import History, Snapshot
+from gamekit.market_game import Market, MarketGame
+from gamekit.outcome import Outcome
+from gamekit.settings import Settings
+from payoff.strategies import Strategy
+
+
+@dataclass(frozen=True, eq=False)
+class Context:
+    """What all the scenarios of an analysis share."""
+
+    history: History
+    settings: Settings
+    market: Market
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Scenario:
+    """One snapshot, played. Its steps and its game are made again whenever they are asked for."""
+
+    name: str
+    index: int
+    outcome: Outcome = field(repr=False)
+    context: Context = field(repr=False)
+
+    @property
+    def snapshot(self) -> Snapshot:
+        """The steps and the demand."""
+        return self.context.history[self.index]
+
+    @property
+    def game(self) -> MarketGame:
+        """The game that was played."""
+        return self.context.market.game(self.snapshot, self.outcome.lineup, self.context.settings)
+
+    @property
+    def time(self) -> pd.Timestamp | None:
+        """The start of the interval."""
+        return self.context.history.times[self.index]
+
+    @property
+    def demand_mw(self) -> float:
+        """Positive in a deficit and negative in a surplus."""
+        return self.context.history.intervals["demand_mw"][self.index].item()
+
+    @property
+    def price_as_bid(self) -> float:
+        """The price if everyone bids as submitted."""
+        return self.outcome.price_as_bid
+
+    @property
+    def price(self) -> float:
+        """The price in the focal equilibrium, or the expected price in the mixed one."""
+        return self.outcome.settlement.price
+
+    @property
+    def equilibria(self) -> Equilibria:
+        """The pure equilibria."""
+        return self.outcome.settlement.equilibria
+
+    @property
+    def strategies(self) -> tuple[tuple[Strategy, ...], ...]:
+        """Each player's strategies."""
+        return self.context.settings.strategies.of(self.outcome.lineup.names)
+
+    @property
+    def recommendations(self) -> pd.DataFrame:
+        """A row a player, with its advice."""
+        return frames.recommendations([self])
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """The scenarios that were played, and the reason for each snapshot, by index, that failed."""
+
+    context: Context
+    scenarios: tuple[Scenario, ...]
+    failures: Mapping[int, str]
+    selection_notes: tuple[str, ...]
+
+    @property
+    def history(self) -> History:
+        """The bids and the demand."""
+        return self.context.history
+
+    @property
+    def settings(self) -> Settings:
+        """The options in force."""
+        return self.context.settings
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row a scenario: its prices, and how complete its search is."""
+        return frames.summary(self.scenarios)
+
+    @property
+    def players(self) -> pd.DataFrame:
+        """A row for each player of each scenario."""
+        return frames.players(self.scenarios)
+
+    @property
+    def members(self) -> pd.DataFrame:
+        """A row for each unit of each scenario, with its player or its place outside the game."""
+        return frames.members(self.scenarios)
+
+    @property
+    def equilibria(self) -> pd.DataFrame:
+        """For each listed set of equilibria, a row for each player whose choice is not free."""
+        return frames.equilibria(self.scenarios)
+
+    @property
+    def recommendations(self) -> pd.DataFrame:
+        """A row for each player of each scenario, with its advice."""
+        return frames.recommendations(self.scenarios)
+
+    @property
+    def failure_notes(self) -> list[str]:
+        """A sentence for each snapshot that could not be played."""
+        places = {
+            i: "The snapshot"
+            if (t := self.history.times[i]) is None
+            else f"The snapshot of {t.isoformat()}"
+            for i in self.failures
+        }
+        return [f"{places[i]} could not be played. {reason}" for i, reason in self.failures.items()]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` writes."""
+        from gamekit.report.analysis_json import analysis_data
+
+        return {"format": 1, "labels": list(self.history.labels), **analysis_data(self)}
+
+    def __repr__(self) -> str:
+        return f"<Analysis: {len(self.scenarios):,} scenarios, players by {self.settings.grouping.players}>"
