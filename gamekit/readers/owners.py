@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from gamekit.readers.bids.categories import named
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Column, Source, Table, read_table
+from gamekit.readers.tabular.names import named
 
 OWNERS = (
     Column("owner", "text"),

@@ -1,6 +1,7 @@
 """The one table reader: a file or a frame in, checked columns out."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from os import PathLike
 from typing import Any, Literal, TypeAlias
@@ -15,7 +16,7 @@ from gamekit.readers.tabular.cells import Cells, Coded, Field, Sheet, shown
 from gamekit.readers.tabular.columnar import open_frame, open_parquet
 from gamekit.readers.tabular.delimited import open_delimited
 from gamekit.readers.tabular.filler import split_units_row, without_empty_rows, without_total_row
-from gamekit.readers.tabular.headers import Match, match, time_parts
+from gamekit.readers.tabular.headers import Match, likeliest, match, time_parts
 from gamekit.readers.tabular.names import clean_name, parse_names
 from gamekit.readers.tabular.numbers import parse_numbers, unit_factor
 from gamekit.readers.tabular.schema import Column, Schema, Table, row_error
@@ -69,14 +70,12 @@ def open_sheet(source: Source | Member, schema: Schema, options: ReadOptions) ->
 
 
 def _choose(files: Sequence[Member], schema: Schema, options: ReadOptions) -> Sheet:
-    fitting = []
+    sheets = {}
     for file in files:
-        try:
-            sheet = open_sheet(file, schema, options)
-        except InputError:
-            continue
-        if not match(sheet.headers, schema, options).missing:
-            fitting.append(sheet)
+        with suppress(InputError):
+            sheets[file.name] = open_sheet(file, schema, options)
+    matches = {name: match(sheet.headers, schema, options) for name, sheet in sheets.items()}
+    fitting = [sheets[name] for name in likeliest(matches)]
     if len(fitting) == 1:
         return fitting[0]
     if fitting:

@@ -16,14 +16,6 @@ def codes_of(frame: pd.DataFrame, name: str) -> IntArray:
     return frame[name].array.codes if name in frame else np.zeros(len(frame), dtype=np.int8)
 
 
-def named(codes: IntArray, names: Sequence[str]) -> pd.Categorical:
-    """The categorical of `names[codes]`, in name order. Names may repeat."""
-    distinct = sorted(set(names))
-    places = {name: place for place, name in enumerate(distinct)}
-    codes = recode(codes, [places[name] for name in names])
-    return pd.Categorical.from_codes(codes, pd.Index(distinct, dtype="str"), validate=False)
-
-
 def without_unused(column: pd.Categorical) -> pd.Categorical:
     """A categorical, less the categories that no row has."""
     used = used_codes(column.codes, len(column.categories))

@@ -112,9 +112,11 @@ def _check_repeated_hour(steps: pd.DataFrame, origins: Origins) -> None:
     times = steps["time"].cat.categories
     if not isinstance(times, pd.DatetimeIndex) or times.tz is not None:
         return
-    suspects = times[(times.dayofweek == 6) & (times.hour < 4) & times.month.isin((3, 4, 10, 11))]
-    if suspects.empty:
+    # Clocks go back early on a Sunday, and 4 January 1970 was one.
+    since_sunday = (times.to_numpy() - np.datetime64("1970-01-04")) % np.timedelta64(7, "D")
+    if not (early := since_sunday < np.timedelta64(4, "h")).any():
         return
+    suspects = times[early]
     codes = codes_of(steps, "time")
     counts = np.bincount(codes)
     for zone in _ZONES:

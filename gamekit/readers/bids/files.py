@@ -10,17 +10,20 @@ import pandas as pd
 
 from gamekit.errors import InputError
 from gamekit.readers.bids.alignment import has_offsets
-from gamekit.readers.bids.categories import columns_of, joined, named, take_rows
+from gamekit.readers.bids.categories import columns_of, joined, take_rows
 from gamekit.readers.bids.consistency import Origins, check_steps
 from gamekit.readers.bids.demand import DEMAND
 from gamekit.readers.bids.layouts import bids_schema
-from gamekit.readers.bids.steps import STEP_COLUMNS, Steps, read_steps
+from gamekit.readers.bids.steps import Steps, read_steps
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.sources import Member, members
 from gamekit.readers.table import Source, Table, open_sheet, read_sheet
 from gamekit.readers.tabular.cells import Sheet, check_length
 from gamekit.readers.tabular.columnar import open_frame
 from gamekit.readers.tabular.headers import SYNONYM, match
+from gamekit.readers.tabular.names import named
+
+STEP_COLUMNS = ("time", "unit", "owner", "side", "price", "mw", "cost", "bus", "loss_factor")
 
 
 @dataclass
@@ -134,12 +137,15 @@ class BidTables:
         del tables
         self.steps.clear()
         columns = dict(_joined_columns(parts))
-        check_steps(pd.DataFrame(columns, copy=False), origins)
+        steps = pd.DataFrame(columns, copy=False)
+        check_steps(steps, origins)
         if "time" in columns and np.any(columns["time"].codes[1:] < columns["time"].codes[:-1]):
+            del steps
             take_rows(columns, np.argsort(columns["time"].codes, kind="stable"))
+            steps = pd.DataFrame(columns, copy=False)
         if any(frame is None for frame in declared):
-            return pd.DataFrame(columns, copy=False), None
-        return pd.DataFrame(columns, copy=False), pd.concat(declared, ignore_index=True)
+            return steps, None
+        return steps, pd.concat(declared, ignore_index=True)
 
 
 def _is_an_operators(file: Member) -> bool:

@@ -8,16 +8,14 @@ import pandas as pd
 
 from gamekit.declarations import two_level_steps
 from gamekit.errors import InputError
-from gamekit.readers.bids.categories import codes_of, columns_of, named, take_rows
+from gamekit.readers.bids.categories import codes_of, columns_of, take_rows
 from gamekit.readers.bids.layouts import SIDE, SIDES, Band, bids_schema, layout_of
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Table, read_sheet
 from gamekit.readers.tabular.cells import Sheet, is_blank, shown
 from gamekit.readers.tabular.dates import readings
 from gamekit.readers.tabular.headers import CUMULATIVE, match, renamed, words
-from gamekit.readers.tabular.names import choice
-
-STEP_COLUMNS = ("time", "unit", "owner", "side", "price", "mw", "cost", "bus", "loss_factor")
+from gamekit.readers.tabular.names import choice, named
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +44,14 @@ def read_steps(sheet: Sheet, options: ReadOptions) -> Steps:
             frame = frame.assign(side=named(np.zeros(len(frame), dtype=np.int8), ["offer"]))
         if options.cumulative or any(CUMULATIVE & set(words(h)) for h in table.headers.values()):
             frame = _widths(replace(table, frame=frame), by_price=layout.kind == "tidy")
-    columns = columns_of(frame[[name for name in STEP_COLUMNS if name in frame]])
-    rows, offered = frame.index, columns["mw"] > 0
+    offered = frame["mw"].to_numpy() > 0
     if layout.kind != "tidy" or not offered.all():
+        columns, rows = columns_of(frame), frame.index[offered]
+        table = replace(table, frame=frame.iloc[:0].copy())
+        del frame  # so that each column is freed as its rows are taken
         take_rows(columns, offered)
-        rows = rows[offered]
-    return Steps(replace(table, frame=pd.DataFrame(columns, rows, copy=False)), declarations)
+        frame = pd.DataFrame(columns, rows, copy=False)
+    return Steps(replace(table, frame=frame), declarations)
 
 
 def _mind_unread_columns(sheet: Sheet, options: ReadOptions) -> tuple[ReadOptions, list[str]]:

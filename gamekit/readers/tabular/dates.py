@@ -108,8 +108,6 @@ def _refuse_doubt(field: Field, both: list[tuple[datetime | None, datetime | Non
 
 def readings(value: Any) -> tuple[datetime | None, datetime | None]:
     """A cell's time if the day comes first, and if the month does."""
-    if is_blank(value):
-        return None, None
     if isinstance(value, date):
         moment = _plausible(_whole_seconds(value))
         return moment, moment

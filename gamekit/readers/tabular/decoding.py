@@ -2,12 +2,12 @@
 
 import codecs
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from gamekit.errors import InputError
 from gamekit.readers.sources import Member
 
-BLOCK_BYTES = 1 << 23
+BLOCK_BYTES = 1 << 21
 MAX_LINE_BYTES = 1 << 22
 
 _MARKS = {
@@ -36,23 +36,22 @@ class Text:
         self.notes: list[str] = []
         self.encoding = _evident_encoding(member, encoding)
 
-    def blocks(self, size: int = BLOCK_BYTES) -> Iterator[bytes]:
-        """The text in UTF-8, in blocks that end at the end of a line, with \\n for every end."""
+    def blocks(self, size: int) -> Generator[bytes, None, None]:
+        """The text in UTF-8, in blocks that end at the end of a line."""
         rest = b""
         for chunk in self._chunks(size):
-            block = rest + chunk if rest else chunk
             # A \r at the very end may be half of a \r\n.
-            end = block.rfind(b"\n") + 1 or block.rfind(b"\r", 0, -1) + 1
-            block, rest = block[:end], block[end:]
+            end = chunk.rfind(b"\n") + 1 or chunk.rfind(b"\r", 0, -1) + 1
+            if end:
+                yield rest + memoryview(chunk)[:end]
+            rest = chunk[end:] if end else rest + chunk
             if len(rest) > MAX_LINE_BYTES:
                 raise InputError(
                     f"{self.member.name}: a line is over the limit of {MAX_LINE_BYTES >> 20} MiB. "
                     "Check that the file is a table."
                 )
-            if block:
-                yield _newlines(block)
         if rest:
-            yield _newlines(rest)
+            yield rest
 
     def _chunks(self, size: int) -> Iterator[bytes]:
         encoding, only_ascii, done = self.encoding or "utf-8", True, 0
@@ -64,7 +63,8 @@ class Text:
                     text = chunk
                 else:
                     try:
-                        text = decoder.decode(chunk, final=not chunk).encode()
+                        decoded = decoder.decode(chunk, final=not chunk)
+                        text = chunk if encoding == "utf-8" else decoded.encode()
                     except UnicodeError as error:
                         if self.encoding or not only_ascii or not chunk:
                             raise self._undecodable(encoding, error, done + len(chunk)) from None
@@ -125,10 +125,6 @@ def _is_foreign(line: bytes) -> bool:
     if _UNDEFINED.search(line) or _SYMBOL_IN_WORD.search(line):
         return True
     return any(not _TURKISH.issuperset(run) for run in _RUN.findall(line))
-
-
-def _newlines(block: bytes) -> bytes:
-    return block.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in block else block
 
 
 def _evident_encoding(member: Member, given: str | None) -> str | None:

@@ -16,7 +16,7 @@ def without_empty_rows(cells: Cells, headers: Sequence[str]) -> Cells:
     """Drop empty rows, and the headers of files that were joined end to end."""
     for is_filler in (
         lambda _, value: is_blank(value),
-        lambda position, value: isinstance(value, str) and key(value) == key(headers[position]),
+        lambda position, value: isinstance(value, str) and value.strip() == headers[position],
     ):
         rows = _rows_where_all(cells, is_filler)
         if rows is not None:
@@ -36,7 +36,9 @@ def _rows_where_all(cells: Cells, test: Callable[[int, Any], bool]) -> BoolArray
         if passed is None:
             return None
         rows = passed if rows is None else rows & passed
-    return rows if rows is not None and rows.any() else None
+        if not rows.any():
+            return None
+    return rows
 
 
 def _effort(raw: Raw) -> int:

@@ -93,6 +93,20 @@ class Match:
         )
 
 
+def likeliest(matches: Mapping[str, Match]) -> list[str]:
+    """Of several tables, those that have the required columns and are meant for the schema.
+
+    Bids have the columns of demand and of contracts too, but are known by their column of units.
+    """
+
+    def is_of_units(laid: Match) -> bool:
+        spare = [h for p, h in enumerate(laid.headers) if [p] not in laid.found.values()]
+        return bool(match(spare, [Column("unit")], ReadOptions()).found)
+
+    fitting = [name for name, laid in matches.items() if not laid.missing]
+    return [name for name in fitting if not is_of_units(matches[name])] or fitting
+
+
 def time_parts(schema: Sequence[Column]) -> list[str]:
     """The extra columns that may stand for the schema's time."""
     if sum(column.kind == "time" for column in schema) != 1:
@@ -104,6 +118,13 @@ def match(headers: Sequence[str], schema: Schema, options: ReadOptions) -> Match
     """Give each column the headers that fit it best. A header serves one column."""
     if callable(schema):
         schema = schema(renamed(headers, options))
+    return _match(tuple(headers), tuple(schema), tuple(options.columns.items()))
+
+
+@lru_cache(maxsize=32)
+def _match(
+    headers: tuple[str, ...], schema: tuple[Column, ...], named: tuple[tuple[str, str], ...]
+) -> Match:
     columns = [*schema, *(Column(part, required=False) for part in time_parts(schema))]
     forms = [_positions(map(form, headers)) for form in (str, key, _bare_key)]
     found: dict[str, list[int]] = {}
@@ -113,7 +134,7 @@ def match(headers: Sequence[str], schema: Schema, options: ReadOptions) -> Match
         for column in columns:
             if column.name in found:
                 continue
-            positions = sorted(set(_fitting(column, fit, forms, options)) - taken)
+            positions = sorted(set(_fitting(column, fit, forms, dict(named))) - taken)
             if positions:
                 found[column.name] = positions
                 taken.update(positions)
@@ -136,12 +157,12 @@ def _positions(forms: Iterable[str]) -> dict[str, list[int]]:
 
 
 def _fitting(
-    column: Column, fit: int, forms: Sequence[Mapping[str, list[int]]], options: ReadOptions
+    column: Column, fit: int, forms: Sequence[Mapping[str, list[int]]], named: Mapping[str, str]
 ) -> list[int]:
     exact, spelled, bare = forms
     if fit == NAMED:
-        named = options.columns.get(column.name, "")
-        return exact.get(named) or spelled.get(key(named), [])
+        theirs = named.get(column.name, "")
+        return exact.get(theirs) or spelled.get(key(theirs), [])
     if fit == EXACT:
         return exact.get(column.name, [])
     if fit == SPELLING:

@@ -2,12 +2,16 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
 from gamekit.readers.tabular.cells import Field, recode, shown
 from gamekit.readers.tabular.schema import Column
+from payoff.arrays import IntArray
 
 # What is not seen, and would make two names of one: colour codes, control characters, marks.
 _UNSEEN = re.compile("\x1b\\[[\\d;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u200f\ufeff]")
@@ -18,15 +22,27 @@ _GUARD = re.compile(r"^'(?='*[=+\-@])")
 
 def clean_name(value: Any, guarded: bool = True) -> str:
     """A cell as a name. With `guarded`, it may have an apostrophe before a formula's sign."""
-    name = shown(value)
+    name = value.strip() if type(value) is str else shown(value)
     if not (name.isascii() and name.isprintable()):
         name = unicodedata.normalize("NFC", _SPACES.sub(" ", _UNSEEN.sub("", name))).strip()
     return _GUARD.sub("", name) if guarded and name.startswith("'") else name
 
 
+def _are_clean(values: list[Any]) -> bool:
+    """Whether cleaning would change none of these values: one test for thousands of names."""
+    try:
+        text = f"|{'|'.join(values)}|"
+    except TypeError:
+        return False
+    is_plain = text.isprintable() and unicodedata.is_normalized("NFC", text)
+    return is_plain and not any(edge in text for edge in ("| ", " |", "|'"))
+
+
 def parse_names(field: Field, column: Column, guarded: bool) -> Any:
     """A column of text, as the schema wants it."""
-    names = [clean_name(value, guarded) for value in field.coded.values]
+    names = field.coded.values
+    if not _are_clean(names):
+        names = [clean_name(value, guarded) for value in names]
     if not column.blank_ok and "" in names:
         raise field.empty(names.index(""))
     if column.choices:
@@ -35,11 +51,21 @@ def parse_names(field: Field, column: Column, guarded: bool) -> Any:
             allowed = " or ".join(f'"{word}"' for word in column.choices)
             raise field.error(chosen.index(None), f"is not {allowed}. Correct the cell.")
         names = [name or "" for name in chosen]
-    distinct = sorted(set(names) - {""})
-    places = {name: place for place, name in enumerate(distinct)}
-    codes = recode(field.coded.codes, [places.get(name, -1) for name in names])
-    coded = pd.Categorical.from_codes(codes, pd.Index(distinct, dtype="str"), validate=False)
-    return coded if column.categorical else coded.categories.array.take(codes, allow_fill=True)
+    coded = named(field.coded.codes, names, missing="")
+    if column.categorical:
+        return coded
+    return coded.categories.array.take(coded.codes, allow_fill=True)
+
+
+def named(codes: IntArray, names: Sequence[str], missing: str | None = None) -> pd.Categorical:
+    """The categorical of `names[codes]`, in name order. Names may repeat."""
+    array = pa.array(names, pa.large_string())
+    distinct = array.unique().sort()
+    if missing in names:
+        distinct = distinct.filter(pc.not_equal(distinct, missing))
+    places = pc.index_in(array, distinct).fill_null(-1).to_numpy()
+    categories = pd.Index(pd.array(distinct, dtype="str"))
+    return pd.Categorical.from_codes(recode(codes, places), categories, validate=False)
 
 
 def choice(word: str, column: Column) -> str | None:

@@ -25,8 +25,8 @@ class Column:
     required: bool = True
     blank_ok: bool = False
     minimum: float | None = None
-    choices: tuple[str, ...] = ()
-    synonyms: tuple[str, ...] = ()
+    choices: tuple[str, ...] = field(default=(), hash=False)
+    synonyms: tuple[str, ...] = field(default=(), hash=False)
     aliases: Mapping[str, str] = field(default_factory=dict, hash=False)
     categorical: bool = False
 

@@ -72,9 +72,8 @@ class TimeReader:
         days = parse_dates(cells, self.options.day_first, self.column.blank_ok)
         clocks = [name for name in names if name != dated and _within_a_day(self.part(name))]
         clocks += [name for name in ("hour", "period") if name in self.present]
-        if not clocks or any(day and day.time() != time() for day in days):
+        if not clocks or not any(days) or any(day and day.time() != time() for day in days):
             return cells, days, self._marks_ends(cells, dated)
-        # An hour is part of the time only if no finer column says it all.
         finer = clocks[0] == "hour" and "period" in clocks and not self._period_is_in_hour()
         return self._on_days(cells, days, "period" if finer else clocks[0])
 
@@ -97,7 +96,7 @@ class TimeReader:
         on = [day for index in dated if (day := days[pairs.values[index][0]])]
         clocks = [parse_clock(value) for value in kept.coded.values]
         are_ends = False
-        if any(clocks) or not clocks:
+        if any(clocks):
             starts = self._by_clock(kept, on)
             ends_at_24 = [clock.since_midnight for clock in clocks if clock]
             are_ends = self._marks_ends(kept, name) or (
@@ -128,10 +127,14 @@ class TimeReader:
         return moments
 
     def _period_is_in_hour(self) -> bool:
-        numbers = [period_number(value) or 0 for value in self.part("period").coded.values]
-        hours = self.part("hour")
-        pairs = len(_paired(hours, self.part("period")).values)
-        return max(numbers) <= 12 and (pairs > len(numbers) or len(hours.coded.values) == 1)
+        """Whether the periods start again with each hour, or run on through the day."""
+        hours, periods = self.part("hour"), self.part("period")
+        if any(period_number(value) is None for value in hours.coded.values):
+            return False
+        hour, period = numbers_of(hours), numbers_of(periods)
+        pairs = sorted({(hour[h], period[p]) for h, p in _paired(hours, periods).values})
+        starts_again = any(later[1] <= earlier[1] for earlier, later in pairwise(pairs))
+        return max(period) <= 12 and starts_again
 
     def _hour_and_its_part(self, hours: Field) -> tuple[Field, Numbering | None]:
         """Hours with minutes, as times of day; or with quarters and the like, as periods."""

@@ -13,7 +13,7 @@ from gamekit.errors import InputError, suggestion
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.sources import Member
 from gamekit.readers.tabular.cells import SAMPLE_ROWS, Cells, Coded, Sheet
-from gamekit.readers.tabular.headers import find_header, header_cells, match
+from gamekit.readers.tabular.headers import find_header, header_cells, likeliest, match
 from gamekit.readers.tabular.schema import Schema
 
 
@@ -29,7 +29,7 @@ def open_workbook(member: Member, schema: Schema, options: ReadOptions) -> Sheet
     if not sheets:
         raise InputError(f"{member.name}: the workbook is empty. Save or export it again.")
     matches = {title: match(sheet.headers, schema, options) for title, sheet in sheets.items()}
-    fitting = [title for title, laid in matches.items() if not laid.missing]
+    fitting = likeliest(matches)
     if options.sheet is not None and len(sheets) > 1:
         chosen = [title for title in sheets if title.casefold() == options.sheet.casefold()]
         if not chosen:
@@ -38,9 +38,6 @@ def open_workbook(member: Member, schema: Schema, options: ReadOptions) -> Sheet
         # One --sheet serves all of a command's tables, and this workbook may hold several.
         if chosen[0] in fitting or not fitting:
             return sheets[chosen[0]]
-    # Bids have a time and MW too, so a sheet of demand is told by its own column names.
-    best = min((matches[title].worst_required for title in fitting), default=0)
-    fitting = [title for title in fitting if matches[title].worst_required // 4 == best // 4]
     if len(fitting) > 1:
         raise InputError(
             f'{member.name}: the sheets "{fitting[0]}" and "{fitting[1]}" both have the columns '

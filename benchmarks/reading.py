@@ -1,0 +1,111 @@
+"""Reading tidy bids from CSV and Parquet, against pandas alone, from one day to ten.
+
+    python -m benchmarks.reading [--days 1 10 365]
+
+The bids are generated: 230 units with one or two steps each, every five minutes, which is the
+size of the Australian market. Each reading runs in a process of its own, for its peak memory.
+"""
+
+import argparse
+import multiprocessing
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.csv
+import pyarrow.parquet
+
+from benchmarks.timing import best_time, duration, print_table
+from gamekit.readers.history import read_bids
+
+UNITS, OWNERS, STEPS, INTERVALS = 230, 75, 385, 288
+
+
+def day_of_bids(day: int) -> pa.Table:
+    """One day's steps. Prices hold for the day and MW change with every interval."""
+    random = np.random.default_rng(day)
+    unit = np.tile(np.sort(np.arange(STEPS) % UNITS), INTERVALS)
+    start = pd.Timestamp("2025-01-01") + pd.Timedelta(days=day)
+    times = pd.date_range(start, periods=INTERVALS, freq="5min").strftime("%Y-%m-%dT%H:%M:%S")
+    return pa.table(
+        {
+            "time": pa.array(times.repeat(STEPS), pa.string()),
+            "unit": pa.array([f"UNIT{n:03}" for n in range(UNITS)]).take(unit),
+            "owner": pa.array([f"Company {n} Pty Ltd" for n in range(OWNERS)]).take(unit % OWNERS),
+            "side": np.where(unit % 50 == 0, "bid", "offer"),
+            "price": np.tile(random.lognormal(4, 1.5, STEPS).round(2), INTERVALS),
+            "mw": random.uniform(1, 300, len(unit)).round(1),
+        }
+    )
+
+
+def write_bids(folder: Path, days: int) -> list[Path]:
+    """So many days of bids, as CSV and as Parquet."""
+    paths, schema = [folder / "bids.csv", folder / "bids.parquet"], day_of_bids(0).schema
+    plain = pyarrow.csv.WriteOptions(quoting_style="none")
+    with (
+        pyarrow.csv.CSVWriter(paths[0], schema, write_options=plain) as text,
+        pyarrow.parquet.ParquetWriter(paths[1], schema) as columns,
+    ):
+        for table in map(day_of_bids, range(days)):
+            text.write(table)
+            columns.write(table)
+    return paths
+
+
+def peak_megabytes() -> float:
+    """The most memory that this process has held, where Linux tells."""
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return np.nan
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
+def measure(path: Path, ours: bool, repeats: int) -> tuple[float, float]:
+    """The time of one reading, and the memory that it adds at its peak."""
+    by_pandas = pd.read_csv if path.suffix == ".csv" else pd.read_parquet
+    read = read_bids if ours else by_pandas
+    before = peak_megabytes()
+    first = best_time(lambda: read(path), 1)
+    memory = peak_megabytes() - before
+    return (best_time(lambda: read(path), repeats) if repeats else first), memory
+
+
+def in_new_process(path: Path, ours: bool, repeats: int) -> tuple[float, float]:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(measure, path, ours, repeats).result()
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("--days", type=int, nargs="+", default=[1, 10])
+    rows = []
+    for days in parser.parse_args().days:
+        with tempfile.TemporaryDirectory() as folder:
+            for path in write_bids(Path(folder), days):
+                repeats = 30 // days
+                seconds, memory = in_new_process(path, True, repeats)
+                peer_seconds, peer_memory = in_new_process(path, False, repeats)
+                steps = days * INTERVALS * STEPS
+                rows.append(
+                    [
+                        {".csv": "CSV", ".parquet": "Parquet"}[path.suffix],
+                        days,
+                        f"{steps:,}",
+                        duration(seconds),
+                        duration(peer_seconds),
+                        f"{seconds / peer_seconds:.2f}",
+                        f"{seconds / steps * 1e9:,.0f} ns",
+                        f"{memory:,.0f} MB",
+                        f"{peer_memory:,.0f} MB",
+                    ]
+                )
+    header = ["format", "days", "rows", "read_bids", "pandas", "ratio", "a row", "memory", "pandas"]
+    print_table("Reading and checking tidy bids", header, sorted(rows, key=lambda row: row[:2]))
+
+
+if __name__ == "__main__":
+    main()
