@@ -1,7 +1,7 @@
 """The bidding game over a whole day, on the day-ahead auction."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -21,38 +21,11 @@ from payoff.rules import PRICE_DECIMALS
 from payoff.strategies import AS_SUBMITTED, Strategy, reprice
 
 
-@dataclass(frozen=True)
-class DayMarket:
-    """The `Market` of an offer book: `analyze(book.history, market=DayMarket(book))`."""
-
-    book: OfferBook
-    shortage_penalty: float | None = None
-
-    @property
-    def notes(self) -> Sequence[str]:
-        """What the figures of a whole-day game mean."""
-        hours = wording.count(len(self.book.demand_mw), "hour")
-        return (
-            f"The game is played over {hours} at once, on an auction with block and flexible "
-            "offers. A strategy applies to all of a player's offers. Payoffs and MW are means over "
-            "the hours, and a price is their mean weighted by demand.",
-        )
-
-    @property
-    def sources(self) -> Sequence[str]:
-        """The files of the book."""
-        return self.book.history.sources
-
-    def game(self, snapshot: Snapshot, lineup: Lineup, settings: Settings) -> "DayGame":
-        """The game that these players play on the book."""
-        return DayGame(snapshot, lineup, settings, self)
-
-
 class DayGame(MarketGame):
     """Every profile is one auction, cleared to optimality: a gap would pass for a gain."""
 
     def __init__(
-        self, snapshot: Snapshot, lineup: Lineup, settings: Settings, market: DayMarket
+        self, snapshot: Snapshot, lineup: Lineup, settings: Settings, book: OfferBook
     ) -> None:
         if lineup.pooled:
             raise InputError(
@@ -60,7 +33,6 @@ class DayGame(MarketGame):
                 "Add --curves steps."
             )
         super().__init__(snapshot, lineup, settings)
-        book = market.book
         player = book.offers["unit"].map(
             dict(zip(snapshot.units, lineup.player_of_unit, strict=True))
         )
@@ -72,7 +44,7 @@ class DayGame(MarketGame):
         moves = {AS_SUBMITTED, *(move for own in self.strategies for move in own)}
         price = self.book.arrays.price
         highest = max(reprice(price, s.multiplier, s.markup, self.rules).max() for s in moves)
-        given = market.shortage_penalty
+        given = book.shortage_penalty
         penalty = default_penalty(float(highest)) if given is None else given
         self.auction_rules = AuctionRules(penalty, time_limit=settings.search.time_limit)
         self._timed_out: dict[tuple[Strategy, ...], float] = {}

@@ -1,14 +1,23 @@
 """A day's offers with their names, and what the day-ahead auction makes of them."""
 
+from __future__ import annotations
+
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
-from gamekit.market import History
+from gamekit.market import History, Snapshot
 from payoff.arrays import FloatArray
 from payoff.day_ahead import KINDS, AuctionClearing, AuctionRules, Offers, clear_day
+
+if TYPE_CHECKING:
+    from gamekit.day_game import DayGame
+    from gamekit.players import Lineup
+    from gamekit.settings import Settings
 
 
 def offer_arrays(offers: pd.DataFrame) -> Offers:
@@ -36,24 +45,44 @@ class OfferBook:
 
     `offers` has a row an offer, sorted by unit: `offer`, `unit`, `owner`, `kind`, `start`, `end`,
     `mw`, `price` and `divisible`. `history` is the day as one snapshot of `mean_steps`, with any
-    costs and contracts. Players are formed from it.
+    costs and contracts. Players are formed from it, and the book is their `Market`:
+    `analyze(book.history, market=book)`.
     """
 
     offers: pd.DataFrame
     demand_mw: FloatArray
     history: History
+    shortage_penalty: float | None = None
 
     @cached_property
     def arrays(self) -> Offers:
         """The offers without their names."""
         return offer_arrays(self.offers)
 
-    def clear(
-        self, gap: float = 0.0, time_limit: float = np.inf, shortage_penalty: float | None = None
-    ) -> "ClearedBook":
-        """Clear the day as offered. `payoff.day_ahead.AuctionRules` explains the arguments."""
-        rules = AuctionRules(shortage_penalty, gap, time_limit)
+    def clear(self, gap: float = 0.0, time_limit: float = np.inf) -> ClearedBook:
+        """Clear the day as offered, to within a relative `gap` or for `time_limit` seconds."""
+        rules = AuctionRules(self.shortage_penalty, gap, time_limit)
         return ClearedBook(self, clear_day(self.arrays, self.demand_mw, rules))
+
+    def game(self, snapshot: Snapshot, lineup: Lineup, settings: Settings) -> DayGame:
+        """The game that these players play over the whole day."""
+        from gamekit.day_game import DayGame
+
+        return DayGame(snapshot, lineup, settings, self)
+
+    @property
+    def notes(self) -> Sequence[str]:
+        """What the figures of a whole-day game mean."""
+        return (
+            "The game is played over the whole day, on an auction with block and flexible offers. "
+            "A strategy applies to all of a player's offers. Payoffs and MW are means over the "
+            "day's hours, and a price is their mean weighted by demand.",
+        )
+
+    @property
+    def sources(self) -> Sequence[str]:
+        """The files that the book was read from."""
+        return self.history.sources
 
     def __repr__(self) -> str:
         kinds = ", ".join(f"{(self.offers['kind'] == kind).sum():,} {kind}" for kind in KINDS)

@@ -27,7 +27,9 @@ def clear_cases(data: Path) -> dict[str, ClearedBook]:
     offers, demand = data / "tiny_offers.csv", data / "tiny_demand.csv"
     cases = read_table(demand, [Column("case", "text")]).frame["case"].unique()
     books = {case: read_offer_book(offers, demand, case=case) for case in cases}
-    books[APPENDIX] = read_offer_book(*(data / f"{APPENDIX}_{t}.csv" for t in ("offers", "demand")))
+    books[APPENDIX] = read_offer_book(
+        data / f"{APPENDIX}_offers.csv", data / f"{APPENDIX}_demand.csv"
+    )
     return {case: book.clear() for case, book in books.items()}
 
 

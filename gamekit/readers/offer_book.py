@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from gamekit.errors import InputError, suggestion
+from gamekit.readers.bids.demand import as_amount
 from gamekit.readers.checks import reject_repeats, rows_of, with_defaults
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Column, Source, Table, open_sheet, read_table
@@ -57,17 +58,18 @@ def is_offer_book(source: Source, options: ReadOptions | None = None) -> bool:
 def read_offer_book(
     offers: Source,
     demand: Source | float | None,
+    options: ReadOptions | None = None,
     *,
     case: str | None = None,
-    costs: Any = None,
-    contracts: Any = None,
-    owners: Any = None,
-    options: ReadOptions | None = None,
+    costs: Source | None = None,
+    contracts: Source | None = None,
+    owners: Source | None = None,
+    shortage_penalty: float | None = None,
 ) -> OfferBook:
     """Read offers, with a table of `hour` and `demand_mw` or one number for every hour.
 
     `case` picks one day from tables that hold several in a column of that name. `costs`,
-    `contracts` and `owners` are as for `read_bids`.
+    `contracts` and `owners` are as for `read_bids`, and `shortage_penalty` as for `AuctionRules`.
     """
     from gamekit.offer_book import OfferBook, mean_steps, offer_arrays
     from gamekit.readers.history import read_bids
@@ -89,12 +91,19 @@ def read_offer_book(
     columns = [column.name for column in OFFERS if column is not CASE]
     frame = table.frame[columns].sort_values("unit", kind="stable").reset_index(drop=True)
     steps = mean_steps(frame, len(demand_mw))
-    extras = {"costs": costs, "contracts": contracts, "owners": owners}
-    history = read_bids(steps, float(demand_mw.mean()), **extras)
-    files = [str(source) for source in (offers, demand) if isinstance(source, str | PathLike)]
+    # The book's own column names have been dealt with, and mean nothing to the other tables.
+    others = replace(options or ReadOptions(), columns={})
+    history = read_bids(
+        read_bids(steps, float(demand_mw.mean())),
+        costs=costs,
+        contracts=contracts,
+        owners=owners,
+        options=others,
+    )
+    files = [str(s) for s in (offers, demand) if isinstance(s, str | PathLike) and Path(s).exists()]
     notes = (*table.notes, *demand_notes, *history.notes)
     history = replace(history, notes=notes, sources=(*files, *history.sources))
-    return OfferBook(frame, demand_mw, history)
+    return OfferBook(frame, demand_mw, history, shortage_penalty)
 
 
 def _one_case(table: Table, case: str | None) -> Table:
@@ -128,10 +137,11 @@ def _demand(
     source: Source | float | None, offers: Table, case: str | None, options: ReadOptions | None
 ) -> tuple[FloatArray, tuple[str, ...]]:
     cure = "Give --demand a table of hour and demand_mw, or one number of MW, zero or more."
-    if source is None or (isinstance(source, str) and source.endswith("%")):
+    amount = as_amount(source, options or ReadOptions())
+    if source is None or (amount and amount.is_share):
         raise InputError(f"{offers.name}: an offer book needs the demand of each hour. {cure}")
-    if (mw := _number(source)) is not None:
-        if not 0 <= mw < np.inf:
+    if amount:
+        if (mw := amount.value) < 0:
             raise InputError(f"The demand is {mw:g} MW, but the auction only buys. {cure}")
         offers.reject(offers.frame["end"] > MOST_HOURS, "end {end} is no hour. Count hours from 0.")
         return np.full(max(offers.frame["end"].max(), 1), mw), ()
@@ -149,12 +159,3 @@ def _demand(
             f"{table.name}: hour {missing[0]} is missing. Number the hours from 0, without gaps."
         )
     return by_hour.to_numpy(float), table.notes
-
-
-def _number(source: Any) -> float | None:
-    if isinstance(source, pd.DataFrame | PathLike):
-        return None
-    try:
-        return float(source)
-    except ValueError:
-        return None

@@ -11,11 +11,12 @@ from payoff.day_ahead.rounding import round_schedule
 from payoff.errors import MarketError
 
 # The search starts from a schedule that is seldom bettered, so its work is the proof. HiGHS's
-# own heuristics and restarts would take nine tenths of the time and find nothing.
+# own heuristics, restarts and strong branching would take most of the time and find nothing.
 SEARCH_OPTIONS = {
     "presolve": "on",
     "mip_feasibility_tolerance": 1e-8,
     "mip_allow_restart": False,
+    "mip_pscost_minreliable": 0,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
