@@ -1,0 +1,1 @@
+"""Islanding of a subtransmission area (Gholami, chapter 9)."""

@@ -1,0 +1,81 @@
+"""`gamekit island`: whether an area survives on its own, and what to trip."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from gamekit.cli.lists import numbers
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.reading import with_read_options
+from gamekit.readers.options import ReadOptions
+
+
+@with_read_options
+def command(
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="Holds elements.csv, and perhaps cases.csv.")
+    ],
+    system: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Plan this island, not all.")
+    ] = None,
+    case: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Solve this row of cases.csv, not all.")
+    ] = None,
+    xi: Annotated[
+        str | None,
+        typer.Option(metavar="LIST", help="Total band per MW of load: 0.1,0.2 or 0.1:0.4:0.1."),
+    ] = None,
+    sigma: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Safety factor on the imbalance.")
+    ] = None,
+    tau: Annotated[
+        str | None, typer.Option(metavar="LIST", help="Band in each direction per MW of load.")
+    ] = None,
+    model: Annotated[
+        str,
+        typer.Option(metavar="1,2", help="Keep the most load (1), or load plus generation (2)."),
+    ] = "1",
+    load_model: Annotated[
+        str,
+        typer.Option(
+            metavar="basic,advanced", help="With advanced, a block goes off with its parent."
+        ),
+    ] = "advanced",
+    time_limit: Annotated[
+        float, typer.Option(metavar="SECONDS", help="The longest search for one plan.")
+    ] = 10,
+    jobs: JobsOption = 1,
+    json: JsonOption = None,
+    out: OutOption = None,
+    *,
+    read_options: ReadOptions,
+) -> None:
+    """Say whether an area survives being cut off from the grid, and what to trip."""
+    from gamekit.models.islanding import island
+    from gamekit.report.islanding import islanding_data, islanding_document, islanding_tables
+    from gamekit.report.terminal import progress_bar
+
+    with progress_bar("Planning") as progress:
+        result = island(
+            folder,
+            system=system,
+            case=case,
+            xi=numbers("--xi", xi),
+            sigma=numbers("--sigma", sigma),
+            tau=numbers("--tau", tau),
+            model=numbers("--model", model) or (),
+            load_model=[name.strip() for name in load_model.split(",")],
+            time_limit=time_limit,
+            jobs=jobs,
+            options=read_options,
+            progress=progress,
+        )
+    publish(
+        islanding_document(result),
+        data=lambda: islanding_data(result),
+        tables=lambda: islanding_tables(result),
+        json=json,
+        out=out,
+        inputs=result.sources,
+    )
