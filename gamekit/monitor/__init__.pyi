@@ -1,0 +1,3 @@
+from .results import Screening as Screening
+from .screening import screen as screen
+from .thresholds import Thresholds as Thresholds

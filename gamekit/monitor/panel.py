@@ -1,0 +1,75 @@
+"""A history as matrices with a row a snapshot and a column a unit."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from gamekit.market import History
+from payoff.arrays import FloatArray, IntArray, NameArray
+
+# Single precision halves the memory that a year takes, and no screen needs seven digits.
+Matrix = NDArray[np.float32]
+STEPS_AT_ONCE = 1_000_000
+# Prices are averaged on a scale that is logarithmic beyond this share of the typical price.
+LINEAR_SHARE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """Each unit's MW on both sides together, and the level of its prices on each side.
+
+    `levels` has the bids first and the offers second. A level is the MW-weighted mean of
+    asinh(price / `scale`), so that a change of 0.1 is one of about 10% and a step at the cap does
+    not drown the rest; it is NaN where the unit has no step. `owner` is each unit's last one.
+    """
+
+    units: NameArray
+    owners: NameArray
+    owner: IntArray
+    mw: Matrix
+    levels: Matrix
+    scale: float
+
+    def moves(self, rows: slice) -> FloatArray:
+        """The change of each unit's level into each of these snapshots but the first, or NaN."""
+        change = np.diff(self.levels[:, rows].astype(float), axis=1)
+        sides = (~np.isnan(change)).sum(axis=0)
+        return np.round(np.nansum(change, axis=0) / np.where(sides, sides, np.nan), 5)
+
+    def price(self, level: FloatArray) -> FloatArray:
+        """The price that a level stands for."""
+        return self.scale * np.sinh(level)
+
+
+def first_steps(history: History) -> IntArray:
+    """The row of `history.bids` at which each snapshot starts, and then the number of rows."""
+    if "time" not in history.bids:
+        return np.array([0, len(history.bids)])
+    codes = history.bids["time"].array.codes
+    return np.append(np.searchsorted(codes, np.arange(len(history), dtype=codes.dtype)), len(codes))
+
+
+def build_panel(history: History, typical_price: float) -> Panel:
+    """Sum the steps, some snapshots at a time."""
+    bids, scale = history.bids, LINEAR_SHARE * typical_price
+    units, owners = (bids[name].cat.categories.to_numpy(object) for name in ("unit", "owner"))
+    starts = first_steps(history)
+    owner = np.zeros(len(units), np.int64)
+    mw = np.zeros((len(history), len(units)), np.float32)
+    levels = np.empty((2, *mw.shape), np.float32)
+    size = max(1, STEPS_AT_ONCE * len(history) // len(bids))
+    for first in range(0, len(history), size):
+        rows = slice(first, min(first + size, len(history)))
+        steps = bids.iloc[starts[first] : starts[rows.stop]]
+        unit, shape = steps["unit"].array.codes, levels[:, rows].shape
+        row = steps["time"].array.codes - first if "time" in bids else 0
+        cell = np.ravel_multi_index(((steps["side"] == "offer").to_numpy(int), row, unit), shape)
+        side_mw, total = (
+            np.bincount(cell, steps["mw"] * weight, np.prod(shape)).reshape(shape)
+            for weight in (1, np.arcsinh(steps["price"] / scale))
+        )
+        mw[rows] = side_mw.sum(axis=0)
+        levels[:, rows] = total / np.where(side_mw > 0, side_mw, np.nan)
+        owner[unit] = steps["owner"].array.codes
+    return Panel(units, owners, owner, mw, levels, scale)

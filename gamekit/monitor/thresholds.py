@@ -1,0 +1,43 @@
+"""How much evidence it takes to raise a flag."""
+
+import math
+from dataclasses import dataclass
+
+from gamekit.errors import InputError
+
+# Without a margin of the user's, it is this share of the period's median price, in any currency.
+MARGIN_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Thresholds:
+    """The screens' thresholds. All but `conduct_margin`, a price, and `ring` are shares.
+
+    A step fails the conduct test if it is beyond its reference level by `conduct` of that level
+    and by `conduct_margin`. An owner fails the impact test if resetting its steps moves the price
+    by `impact`. A unit is short once `shortfall` of its usual MW is missing, and its spells count
+    if their chance is under `outage_chance`. Two units move together if their residuals correlate
+    by `correlation`, at a false discovery rate of `false_discoveries`. What more than `ring`
+    owners share is a common condition.
+    """
+
+    conduct: float = 0.5
+    conduct_margin: float | None = None
+    impact: float = 0.01
+    shortfall: float = 0.2
+    outage_chance: float = 0.02
+    correlation: float = 0.5
+    false_discoveries: float = 0.05
+    ring: int = 2
+
+    def __post_init__(self) -> None:
+        for name in ("conduct", "conduct_margin", "impact"):
+            self._require(name, 0 <= (getattr(self, name) or 0) < math.inf, "zero or more")
+        for name in ("shortfall", "outage_chance", "correlation", "false_discoveries"):
+            self._require(name, 0 < getattr(self, name) <= 1, "a share above 0, up to 100%")
+        self._require("ring", self.ring in range(2, 7), "a number of owners from 2 to 6")
+
+    def _require(self, name: str, holds: bool, cure: str) -> None:
+        if not holds:
+            option, value = name.replace("_", "-"), getattr(self, name)
+            raise InputError(f'--{option} cannot be "{value}". Give {cure}.')
