@@ -16,7 +16,7 @@ from gamekit.readers.tabular.cells import Cells, Coded, Field, Sheet, shown
 from gamekit.readers.tabular.columnar import open_frame, open_parquet
 from gamekit.readers.tabular.delimited import open_delimited
 from gamekit.readers.tabular.filler import split_units_row, without_empty_rows, without_total_row
-from gamekit.readers.tabular.headers import Match, likeliest, match, time_parts
+from gamekit.readers.tabular.headers import Match, likeliest, match, time_parts, words
 from gamekit.readers.tabular.names import clean_name, parse_names
 from gamekit.readers.tabular.numbers import parse_numbers, unit_factor
 from gamekit.readers.tabular.schema import Column, Schema, Table, row_error
@@ -173,6 +173,10 @@ class _Parser:
         header = f"{self.sheet.headers[place]} {self.units.get(place, '')}".strip()
         conversion = None if header == column.name else unit_factor(column.name, header)
         if conversion is None:
+            if column.name in ("mw", "demand_mw") and "mwh" in words(header):
+                self.notes.append(
+                    f'{self.sheet.name}: "{header}" was read as MW, which is right for hours only.'
+                )
             return numbers
         self.notes.append(f'{self.sheet.name}: "{header}" was converted to {conversion[1]}.')
         return np.round(numbers * conversion[0], 9)

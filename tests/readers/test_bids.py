@@ -39,9 +39,9 @@ def test_empty_owner_bus_and_loss_factor(folder):
 @pytest.mark.parametrize(
     ("text", "cumulative"),
     [
-        ("unit,price_1,mw_1,price_2,mw_2,price_3,mw_3\nA,10,50,20,30,,\n", False),
-        ("DUID,PRICEBAND1,PRICEBAND2,PRICEBAND3,BANDAVAIL1,BANDAVAIL2,BANDAVAIL3\nA,10,15,20,50,0,30\n", False),
-        ("Unit,Band 1 Price (€/MWh),Band 1 MW,Band 2 Price (€/MWh),Band 2 MW\nA,10,50,20,30\n", False),
+        ("unit,price_1,mw_1,price_2,mw_2,price_3,mw_3\nA,10,50,20,30,,\nB,5,0,,,,\n", False),
+        ("DUID,PRICEBAND1,PRICEBAND2,BANDAVAIL1,BANDAVAIL2\nA,10,20,50,30\n", False),
+        ("Unit,Band 1 Price (€/MWh),Band 1 MW,Band 2 Price,Band 2 MW\nA,10,50,20,30\n", False),
         ("unit,Bid price 1,Bid MW 1,Bid price 2,Bid MW 2\nA,10,50,20,30\n", False),
         ("unit,p10,q10,p2,q2,p11,q11\nA,20,80,10,50,0,0\n", True),
         ("unit,price,mw\nA,10,50\nA,20,80\nA,30,80\n", True),

@@ -130,6 +130,10 @@ def test_kilowatts_and_cents_are_converted(folder):
     assert len(history.notes) == 2
 
 
+def test_energy_is_read_as_power_with_a_note(folder):
+    assert "read as MW" in folder.read("unit,price,Energy (MWh)\nA,4,25\n").notes[0]
+
+
 @pytest.mark.parametrize(
     ("name", "encoding"),
     [("Işıklar Doğalgaz", "cp1254"), ("Þjórsá", "cp1252"), ("São €", "cp1252")],

@@ -1,5 +1,6 @@
 """Sorting the files given as bids into tables and operators' files, and joining their steps."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -24,6 +25,8 @@ from gamekit.readers.tabular.headers import SYNONYM, match
 from gamekit.readers.tabular.names import named
 
 STEP_COLUMNS = ("time", "unit", "owner", "side", "price", "mw", "cost", "bus", "loss_factor")
+# A first line with our own names, which spares importing the operators' readers.
+_OUR_HEADER = re.compile(rb"(?=[^\r\n]*\bunit\b)(?=[^\r\n]*price)(?=[^\r\n]*mw)")
 
 
 @dataclass
@@ -47,10 +50,9 @@ class BidTables:
         self.paths = list(dict.fromkeys(file.path for file in files))
         operators, strangers = [], []
         for file in files:
-            sheet = self._plain_table(file)
-            if sheet is None and _is_an_operators(file):
+            if _is_an_operators(file):
                 operators.append(file)
-            elif sheet := sheet or self._table(file):
+            elif sheet := self._table(file):
                 self.steps.append(read_steps(sheet, self.options))
             else:
                 strangers.append(file)
@@ -64,16 +66,6 @@ class BidTables:
             if file.name in given or not self.steps or self._is_nearly_bids(file):
                 read_steps(open_sheet(file, bids_schema, self.options), self.options)
             self.notes.append(f"{file.name} holds no bids, and was not read.")
-
-    def _plain_table(self, file: Member) -> Sheet | None:
-        """The file as bids, if its columns have our own names and so it is no operator's."""
-        sheet = self._table(file) if file.kind in ("text", "parquet") else None
-        if (
-            sheet is None
-            or match(sheet.headers, bids_schema, self.options).worst_required >= SYNONYM
-        ):
-            return None
-        return sheet
 
     def _table(self, file: Member) -> Sheet | None:
         try:
@@ -149,6 +141,8 @@ class BidTables:
 
 
 def _is_an_operators(file: Member) -> bool:
+    if _OUR_HEADER.match(file.head):
+        return False
     from gamekit.readers.operators import recognise
 
     return recognise(file)

@@ -186,9 +186,10 @@ def find_header(
     for place, row in enumerate(candidates):
         headers = header_cells(row)
         laid = match(headers, schema, options)
-        if len(laid.found) > 1 and not laid.missing:
-            return place
         score = (len(laid.found), sum(map(bool, headers)))
+        # A title may name one column by chance, but it is narrow.
+        if not laid.missing and (score[0] > 1 or score[1] >= 8):
+            return place
         if score > best:
             best, chosen = score, place
     return chosen

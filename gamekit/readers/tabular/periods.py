@@ -15,6 +15,7 @@ from gamekit.readers.tabular.headers import key
 HOUR = timedelta(hours=1)
 _NUMBER = re.compile(r"(?:h|he|hour|p|sp|tp|period)? ?(\d{1,4})(?:[.,]0+)?h?", re.I)
 _LENGTH_BY_NAME = {"halfhour": 30, "quarterhour": 15, "viertelstunde": 15}
+_ENDING = ("he", "hourending")
 _HALF_HOURS_AS_A_RULE = ("settlementperiod", "tradingperiod", "sp")
 
 
@@ -53,7 +54,7 @@ def numbering(field: Field, is_hour: bool, options: ReadOptions) -> Numbering:
     if first is None:
         if 0 in numbers or header in ("hourbeginning", "hourstarting"):
             first = 0
-        elif not is_hour or highest >= 24 or header in ("he", "hourending"):
+        elif not is_hour or highest >= 24 or len(set(numbers)) == 23 or header in _ENDING:
             first = 1
         else:
             raise field.error(

@@ -72,8 +72,11 @@ class TimeReader:
         days = parse_dates(cells, self.options.day_first, self.column.blank_ok)
         clocks = [name for name in names if name != dated and _within_a_day(self.part(name))]
         clocks += [name for name in ("hour", "period") if name in self.present]
-        if not clocks or not any(days) or any(day and day.time() != time() for day in days):
-            return cells, days, self._marks_ends(cells, dated)
+        has_clock = any(day and day.time() != time() for day in days)
+        if has_clock or not clocks or not any(days):
+            # In Australian data, a SETTLEMENTDATE with a time of day is an interval's end.
+            is_australian = key(cells.label) == "settlementdate" and has_clock
+            return cells, days, is_australian or self._marks_ends(cells, dated)
         finer = clocks[0] == "hour" and "period" in clocks and not self._period_is_in_hour()
         return self._on_days(cells, days, "period" if finer else clocks[0])
 
