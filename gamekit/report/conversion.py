@@ -25,13 +25,13 @@ def conversion_document(conversion: Conversion, out: Path | None = None) -> Docu
         buses = wording.count(conversion.loads["bus"].nunique(), "region")
         lines = wording.count(conversion.lines["line"].nunique(), "link")
         blocks.append(Text(f"The network has {buses} and {lines}, with limits by interval."))
-    for title, remarks, kind in (
-        ("Warnings", (*conversion.warnings, *_stale(conversion, out)), Text),
-        ("Left out", conversion.left_out, Text),
-        ("Missing or assumed", conversion.assumptions, Note),
+    for title, remarks in (
+        ("Warnings", (*conversion.warnings, *_stale(conversion, out))),
+        ("Left out", conversion.left_out),
+        ("Missing or assumed", conversion.assumptions),
     ):
         if remarks:
-            blocks += [Heading(title), *map(kind, remarks[:MOST_REMARKS])]
+            blocks += [Heading(title), *map(Text, remarks[:MOST_REMARKS])]
         if len(remarks) > MOST_REMARKS:
             blocks.append(Note(f"... and {len(remarks) - MOST_REMARKS:,} more, listed by --json."))
     if out is not None:

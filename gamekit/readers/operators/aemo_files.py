@@ -114,7 +114,7 @@ class AemoTables:
     def _read_report(self, member: Member) -> None:
         table, header, trailer, row, used = None, [""], None, 0, False
         for records in _chunks(member):
-            marks = [i for i, record in enumerate(records) if not record.startswith(b"D,")]
+            marks = [i for i, record in enumerate(records) if record[:2] != b"D,"]
             for mark, end in zip([-1, *marks], [*marks, len(records)], strict=True):
                 if mark >= 0:
                     fields = _fields(records[mark])

@@ -72,7 +72,10 @@ def within_limits(
         if time in networks:
             accepted = _accepted(steps.iloc[rows], mw[rows], must_mw[rows], *networks[time])
             if accepted is not None:
-                output, output_at = np.bincount(unit[rows], accepted, len(units)), time + INTERVAL
+                output, output_at = (
+                    np.bincount(unit[rows], accepted, len(units)).astype(float),
+                    time + INTERVAL,
+                )
 
     remarks.assumptions.append(
         "Generators are held to their fixed loads and ramp rates: MW out of reach are left out, "

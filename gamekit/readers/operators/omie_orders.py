@@ -70,14 +70,19 @@ def steps_by_day(
         )
     orders = [_orders(member, remarks) for member in cabs]
     done: dict[pd.Timestamp, str] = {}
-    for member in dets:
+    # Of two editions of a day, DET_20250621.1 and .2, the later one holds.
+    for member in reversed(dets):
         steps = _fixed_width(member, "DET")
+        is_latest = steps["version"] == steps.groupby("order")["version"].transform("max")
+        remarks.leave_out((~is_latest).sum(), "step", f"of replaced orders in {member.name}")
+        steps = steps[is_latest]
+        orders.sort(key=lambda header: (header.day not in done, header.name), reverse=True)
         header = _its_orders(member, pd.MultiIndex.from_frame(steps[ORDER]).unique(), orders)
         if header.day in done:
             remarks.left_out.append(f"{member.name}, which is for the day of {done[header.day]}.")
             continue
         done[header.day] = member.name
-        yield header.day, steps.merge(header.rows, on=ORDER)
+        yield header.day, steps.merge(header.rows.drop(columns="version"), on="order")
     for header in orders:
         if header.day not in done:
             raise InputError(f"{header.name}: no DET file has these orders' steps. Add that file.")
@@ -85,7 +90,8 @@ def steps_by_day(
 
 def _orders(member: Member, remarks: Remarks) -> _Orders:
     """Neither file states its day. The name does, and orders close at noon on the day before."""
-    rows = _fixed_width(member, "CAB").drop_duplicates(ORDER)
+    rows = _fixed_width(member, "CAB").sort_values("version", kind="stable")
+    rows = rows.drop_duplicates("order", keep="last").sort_index()
     day = rows["entered"].max().normalize() + DAY
     if (named := _named_day(member)) is None:
         remarks.assumptions.append(
@@ -110,13 +116,14 @@ def _its_orders(member: Member, keys: pd.MultiIndex, orders: Sequence[_Orders]) 
     named = _named_day(member)
     candidates = [header for header in orders if header.day == named] or orders
     header = min(candidates, key=lambda header: len(header.keys.symmetric_difference(keys)))
-    if len(strays := keys.difference(header.keys)):
+    stepped, listed = keys.get_level_values("order"), header.keys.get_level_values("order")
+    if len(strays := stepped.difference(listed)):
         raise InputError(
             f"{member.name}: {header.name} lacks {wording.count(len(strays), 'order')} of this "
-            f"file, such as {strays[0][0]}. Give the whole CAB file of the same day."
+            f"file, such as {strays[0]}. Give the whole CAB file of the same day."
         )
     # DET keeps CAB's order, so a file cut between two lines lacks the last orders.
-    if header.keys[-1] not in keys:
+    if listed[-1] not in stepped:
         raise InputError(
             f"{member.name}: there are no steps for the last orders of {header.name}. {CUT_SHORT}"
         )

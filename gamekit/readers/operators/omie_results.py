@@ -36,7 +36,8 @@ _CURVE = [
 
 def period_minutes(period: pd.Series) -> int:
     """The length of one day's periods: an hour until October 2025, and a quarter since."""
-    return 15 if period.max() > HOURS_AT_MOST else 60
+    # Three in four quarter-hours come after the 25th, so a few stray rows do not decide it.
+    return 15 if (period > HOURS_AT_MOST).mean() > 0.1 else 60
 
 
 def read_prices(files: Sequence[Member]) -> pd.Series:

@@ -91,8 +91,12 @@ def _tidy(reading: Reading, remarks: Remarks, paths: Sequence[PathName]) -> Conv
         tables = [
             None if t is None else t.assign(time=clock.local(t["time"], offset)) for t in tables
         ]
+    bids, demand, lines, loads = tables
     return Conversion(
-        *tables,
+        bids,
+        demand,
+        lines,
+        loads,
         warnings=tuple(remarks.warnings),
         left_out=tuple(remarks.left_out),
         assumptions=tuple(remarks.assumptions),
