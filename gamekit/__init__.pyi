@@ -1,9 +1,11 @@
 from .advice import backtest as backtest
 from .analysis import analyze as analyze
+from .cluster_history import cluster as cluster
 from .equilibria.correlated import correlated_range as correlated_range
 from .equilibria.mixed import mixed_equilibria as mixed_equilibria
 from .equilibria.pure import pure_equilibria as pure_equilibria
 from .equilibria.quantal import quantal_response as quantal_response
+from .equilibria.solution import solve as solve
 from .errors import InputError as InputError
 from .game import Game as Game
 from .market import History as History

@@ -1,6 +1,7 @@
 """The main job: from a history of bids to equilibria and advice."""
 
 from collections.abc import Sequence
+from os import PathLike
 from typing import Unpack
 
 from gamekit.bidding_game import SingleMarket
@@ -19,6 +20,7 @@ def analyze(
     *,
     scenarios: str = "auto",
     at: Time | Sequence[Time] | None = None,
+    network: str | PathLike[str] | None = None,
     market: Market | None = None,
     jobs: int = 1,
     progress: Progress | None = None,
@@ -27,9 +29,15 @@ def analyze(
     """Find who can move the price, where the bidding settles, and what each player should bid.
 
     The `options` are those of `gamekit analyze`, such as `players="owners"` or
-    `multipliers=[1, 1.2]`. `market` clears the bids on something other than one merit order.
+    `multipliers=[1, 1.2]`. The bids clear on one merit order, unless `network` names a folder of
+    lines and loads or `market` is another way of clearing, such as an offer book's.
     """
     check_history(history, options.get("focus"))
+    if network is not None:
+        from gamekit.readers.network_market import read_network_market
+
+        market = nodal = read_network_market(network, history)
+        history = nodal.history
     context = Context(history, make_settings(**options), market or SingleMarket())
     selection = select_scenarios(history, scenarios, at)
     indices, how = list(selection.names), Execution(jobs, progress)

@@ -33,6 +33,7 @@ class NamedClusters:
     clusters: Clusters
     kinds: tuple[str, ...]
     names: tuple[str, ...]
+    mw: FloatArray
 
 
 def cluster_snapshot(
@@ -44,7 +45,7 @@ def cluster_snapshot(
     vectors = area_vectors(
         steps, grouping.segments, grouping.price_scale, grouping.area, grouping.price_cap
     )[units]
-    unit_mw = np.bincount(steps.unit, steps.mw).astype(float)[units].round(6)
+    unit_mw = np.bincount(steps.unit, steps.mw).astype(float)[units]
     found = find_clusters(
         vectors, unit_mw, grouping.clusters, grouping.linkage, grouping.outlier_share
     )
@@ -54,12 +55,12 @@ def cluster_snapshot(
     order = np.lexsort((levels, sides == "bids"))
     labels = np.append(np.argsort(order), OUTLIER)[found.labels]
     kinds = _kinds(list(sides[order]))
-    names = []
+    names, mw = [], np.bincount(labels + 1, unit_mw)[1:].astype(float).round(6)
     for number, kind in enumerate(kinds):
         members = labels == number
-        described = f"{kind}, {members.sum():,} units, {round(unit_mw[members].sum(), 6):,.0f} MW"
+        described = f"{kind}, {members.sum():,} units, {mw[number]:,.0f} MW"
         names.append(described if members.sum() > 1 else snapshot.units[units[members][0]])
-    return NamedClusters(units, vectors, replace(found, labels=labels), kinds, tuple(names))
+    return NamedClusters(units, vectors, replace(found, labels=labels), kinds, tuple(names), mw)
 
 
 def _sides_and_levels(steps: Steps, label: IntArray, count: int) -> tuple[np.ndarray, FloatArray]:

@@ -8,8 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from gamekit.bidding_game import SingleMarket
+from payoff.merit_order import clear
+from payoff.strategies import reprice
+
 if TYPE_CHECKING:
-    from gamekit.results import Scenario
+    from gamekit.results import Analysis, Scenario
 
 ADVICE_COLUMNS = (
     *("player", "strategy", "probability", "gain", "gain_if_alone"),
@@ -49,6 +53,30 @@ def summary(scenarios: Sequence[Scenario]) -> pd.DataFrame:
     columns = {name: [cells[place] for cells in rows] for place, name in enumerate(names)}
     # Counts outgrow every fixed-width number, and would lose digits as floats.
     return pd.DataFrame(columns | {"pure_count": pd.Series(columns["pure_count"], dtype=object)})
+
+
+def prices(analysis: Analysis) -> pd.DataFrame:
+    """A row a snapshot."""
+    history, rules = analysis.history, analysis.settings.rules
+    played = {s.index: (s.price_as_bid, s.price) for s in analysis.scenarios}
+
+    def unplayed(index: int) -> tuple[float, float]:
+        snapshot = history[index]
+        steps, demand_mw = snapshot.in_demand, snapshot.demand_mw
+        if not (steps.any() and abs(demand_mw) > 0):
+            return np.nan, np.nan
+        price = reprice(snapshot.price[steps], 1, 0, rules)
+        return clear(
+            price, snapshot.mw[steps], demand_mw, rules.shortage_price(demand_mw)
+        ).price, np.nan
+
+    plain = isinstance(analysis.context.market, SingleMarket)
+    indices = list(range(len(history))) if plain else sorted(played)
+    published = history.intervals.get("published_price", np.full(len(history), np.nan))
+    rows = [(history.times[i], published[i], *(played.get(i) or unplayed(i))) for i in indices]
+    return pd.DataFrame(
+        rows, columns=["time", "published_price", "price_as_bid", "equilibrium_price"]
+    )
 
 
 def players(scenarios: Sequence[Scenario]) -> pd.DataFrame:

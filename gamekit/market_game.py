@@ -3,10 +3,6 @@
 `analyze(history, market=market)` forms the players of each snapshot as usual, and then asks
 `market.game(snapshot, lineup, settings)` for the game. Equilibria, advice and the report need
 only the methods of `MarketGame`, of which a subclass must write `play`.
-
-`gamekit analyze` makes its market with `gamekit.readers.offer_book.read_offer_book(book, demand,
-options)` for an offer book, whose result also has the `history` to play (one snapshot, the whole
-day), and with `gamekit.readers.network_market.read_network_market(folder, history, options)`.
 """
 
 import itertools
@@ -154,9 +150,9 @@ class SubGame(NormalForm):
     Its payoffs are those that the players go by, so it can be given to any solver.
     """
 
-    def __init__(self, game: MarketGame, options: Choices) -> None:
+    def __init__(self, game: MarketGame, options: Choices, every_player: bool = False) -> None:
         self.game, self.options = game, options
-        self.players = [player for player, own in enumerate(options) if len(own) > 1] or [0]
+        self.players = [p for p, own in enumerate(options) if every_player or len(own) > 1] or [0]
         self.player_names = tuple(game.player_names[player] for player in self.players)
         self.strategy_names = tuple(
             tuple(game.strategy_names[player][index] for index in options[player])

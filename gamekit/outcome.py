@@ -16,7 +16,7 @@ from payoff.errors import MarketError
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Outcome:
-    """What came of a snapshot. It holds neither steps nor game, so a year of them fits in memory."""
+    """What came of a snapshot. It holds no steps and no game, so that a year fits in memory."""
 
     lineup: Lineup
     price_as_bid: float

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
@@ -103,6 +104,14 @@ class Analysis:
         """A row a scenario: its prices, and how complete its search is."""
         return frames.summary(self.scenarios)
 
+    @cached_property
+    def prices(self) -> pd.DataFrame:
+        """The price as published, as bid and, where a snapshot was played, in equilibrium.
+
+        On one merit order this covers every snapshot, and on any other market those played.
+        """
+        return frames.prices(self)
+
     @property
     def players(self) -> pd.DataFrame:
         """A row for each player of each scenario."""
@@ -141,4 +150,11 @@ class Analysis:
         return {"format": 1, "labels": list(self.history.labels), **analysis_data(self)}
 
     def __repr__(self) -> str:
-        return f"<Analysis: {len(self.scenarios):,} scenarios, players by {self.settings.grouping.players}>"
+        players = self.settings.grouping.players
+        return f"<Analysis: {len(self.scenarios):,} scenarios, with {players} as players>"
+
+    def _repr_html_(self) -> str:
+        from gamekit.report.analysis import analysis_document
+        from gamekit.report.html import render_fragment
+
+        return render_fragment(analysis_document(self))

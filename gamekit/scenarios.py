@@ -31,15 +31,14 @@ def select_scenarios(
     demand_mw = history.demand["demand_mw"].to_numpy(dtype=float)
     if np.isnan(demand_mw).all():
         raise InputError('There is no demand. Give one: a table, MW, or a share such as "75%".')
-    times = [at] if isinstance(at, str | datetime) else at
-    wanted = [snapshot_at(history, time) for time in times] if times else range(len(history))
+    wanted = snapshots_at(history, at)
     playable = [index for index in wanted if abs(demand_mw[index]) > 0]
     notes = []
     if skipped := len(wanted) - len(playable):
         notes.append(
             f"A demand of zero is no game: {skipped:,} of the snapshots had one, and were skipped."
         )
-    if times or scenarios == "all":
+    if at or scenarios == "all":
         directions = np.where(demand_mw > 0, "deficit", "surplus").tolist()
         stamps = history.times
         names = {
@@ -47,9 +46,12 @@ def select_scenarios(
             for index in playable
         }
         return Selection(names, tuple(notes))
-    return Selection(
-        _extremes(demand_mw, "deficit") | _extremes(-demand_mw, "surplus"), tuple(notes)
-    )
+    return Selection(typical(demand_mw), tuple(notes))
+
+
+def typical(demand_mw: np.ndarray) -> dict[int, str]:
+    """Names by position for the largest and the mean deficit and surplus, where there are any."""
+    return _extremes(demand_mw, "deficit") | _extremes(-demand_mw, "surplus")
 
 
 def _extremes(volume_mw: np.ndarray, direction: str) -> dict[int, str]:
@@ -63,6 +65,14 @@ def _extremes(volume_mw: np.ndarray, direction: str) -> dict[int, str]:
         gaps = np.abs(volume_mw[others] - volume_mw[present].mean())
         names[int(others[gaps.argmin()])] = f"mean {direction}"
     return names
+
+
+def snapshots_at(history: History, at: Time | Sequence[Time] | None) -> list[int]:
+    """The indices of the snapshots at one time or several, or of all if none is given."""
+    if not at:
+        return list(range(len(history)))
+    times = [at] if isinstance(at, str | datetime) else at
+    return list(dict.fromkeys(snapshot_at(history, time) for time in times))
 
 
 def snapshot_at(history: History, time: Time) -> int:

@@ -1,5 +1,6 @@
 """The `gamekit` command: its subcommands, and how it ends."""
 
+import logging
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -36,6 +37,9 @@ def main(arguments: Sequence[str] | None = None) -> None:
     """Run a command. Bad input ends with one message and the exit status 2."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     only = next((n for names in COMMANDS.values() for n in names if arguments[:1] == [n]), None)
+    notices, handler = logging.getLogger("payoff.compiled"), logging.StreamHandler()
+    notices.setLevel(logging.INFO)
+    notices.handlers = [handler]
     try:
         build_app(only)(arguments, prog_name="gamekit")
     except (InputError, MarketError) as error:

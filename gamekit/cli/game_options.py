@@ -15,6 +15,11 @@ def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
     )
 
 
+AtOption = Annotated[
+    list[str] | None, _option("Scenarios", "TIME", "The snapshot that starts then. Repeatable.")
+]
+
+
 def _clustering(
     method: Annotated[
         str | None, _option("Method", "standard|published", "The defaults of the options marked *.")

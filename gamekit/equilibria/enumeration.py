@@ -87,7 +87,7 @@ class Enumeration:
         return after - before if after - before > 1e-11 * abs(before) else 0.0
 
     def _test(self, profile: Profile, deadline: Deadline) -> bool:
-        """Note the regret, if it makes an equilibrium or the least so far. False if time ran out."""
+        """Note the regret of an equilibrium, or the least so far. False if time ran out."""
         regret = 0.0
         for player in self.movers:
             for strategy in self.options[player]:

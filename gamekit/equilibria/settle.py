@@ -12,7 +12,7 @@ from gamekit.equilibria.search.stages import search_equilibria
 from gamekit.equilibria.sets import Equilibria, LeastRegret
 from gamekit.market_game import MarketGame, SubGame
 
-MAX_CORRELATED_CELLS = 200_000
+MAX_CORRELATED_CELLS = 100_000
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -57,7 +57,7 @@ def settle(game: MarketGame) -> Settlement:
 
 
 def correlated_prices(game: MarketGame) -> tuple[float, float] | None:
-    """The lowest and highest expected price of correlated equilibria; None if the game is too big."""
+    """The range of correlated equilibria's expected prices, or None if the game is too large."""
     from gamekit.equilibria.correlated import correlated_range
 
     table = SubGame.merged(game)

@@ -1,5 +1,7 @@
 """An analysis as a document: each scenario in sentences and tables, or many in a summary."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from gamekit.frames import strategy_values
 from gamekit.report import wording
 from gamekit.report.assumptions import analysis_notes
 from gamekit.report.document import Block, Document, Heading, Note, Table, Text
-from gamekit.report.findings import findings, headline, short_name
+from gamekit.report.findings import findings, headline, player_kind
 from gamekit.results import Analysis, Scenario
 from payoff.merit_order import FRINGE
 from payoff.strategies import AS_SUBMITTED
@@ -17,7 +19,7 @@ MOST_SCENARIOS_TOLD = 8
 MONEY = dict.fromkeys(("MW", "gain", "gain if alone", "mean gain", "largest gain"), "z,.0f")
 
 
-def analysis_document(analysis: Analysis) -> Document:
+def analysis_document(analysis: Analysis, more: Sequence[Block] = ()) -> Document:
     """What the terminal shows."""
     blocks: list[Block] = []
     if len(analysis.scenarios) > MOST_SCENARIOS_TOLD:
@@ -25,7 +27,9 @@ def analysis_document(analysis: Analysis) -> Document:
     else:
         for scenario in analysis.scenarios:
             blocks += scenario_blocks(scenario)
-    blocks += [Heading("Notes"), *map(Note, analysis_notes(analysis))]
+    blocks += more
+    if notes := analysis_notes(analysis):
+        blocks += [Heading("Notes"), *map(Note, notes)]
     return Document(title(analysis), blocks, analysis.history.labels)
 
 
@@ -42,7 +46,13 @@ def scenario_blocks(scenario: Scenario) -> list[Block]:
     if fringe := int((scenario.outcome.lineup.player_of_unit == FRINGE).sum()):
         blocks.append(Note(f"The fringe, bidding as submitted: {wording.count(fringe, 'unit')}."))
     blocks += [*map(Note, scenario.outcome.notes), advice_table(scenario)]
-    return [*blocks, equilibria_table(scenario)] if scenario.equilibria.sets else blocks
+    if scenario.equilibria.sets:
+        blocks.append(equilibria_table(scenario))
+    if "bus_prices_as_bid" in scenario.outcome.details:
+        from gamekit.report.network_game import bus_blocks
+
+        blocks += bus_blocks(scenario)
+    return blocks
 
 
 def advice_table(scenario: Scenario) -> Table:
@@ -80,7 +90,7 @@ def equilibria_table(scenario: Scenario, rows: int = 5) -> Table:
 
     def binding(allowed: list[list[int]]) -> str:
         bound = [
-            f"{short_name(scenario, player).removeprefix('the cluster ')}: "
+            f"{player_kind(scenario.outcome.lineup.names[player])}: "
             + " or ".join(str(values[player][index]) for index in allowed[player])
             for player in np.argsort(-scenario.outcome.lineup.mw, kind="stable")
             if len(allowed[player]) < len(values[player])
@@ -150,8 +160,8 @@ def _gains(analysis: Analysis) -> pd.DataFrame:
         rows = zip(
             names, scenario.strategies, advice.strategy.tolist(), advice.gain.tolist(), strict=True
         )
-        for player, (name, own, index, gain) in enumerate(rows):
-            key = short_name(scenario, player) if clustered else name
+        for name, own, index, gain in rows:
+            key = player_kind(name) if clustered else name
             total = totals.setdefault(key, [0, 0, 0, gain])
             total[:] = (
                 total[0] + 1,

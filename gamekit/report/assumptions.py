@@ -4,6 +4,7 @@ from gamekit.report import wording
 from gamekit.results import Analysis
 
 MOST_FAILURES_SHOWN = 5
+NO_LICENCE = "A modelled gain is no licence: market rules on withholding and collusion apply."
 
 
 def analysis_notes(analysis: Analysis) -> list[str]:

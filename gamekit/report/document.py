@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -49,6 +50,12 @@ class Chart:
     title: str
     draw: Callable[[], Figure]
     caption: str = ""
+
+
+def drawn_by(function: str, *arguments: object) -> Callable[[], Figure]:
+    """A chart's `draw`, from a name such as "stack.supply_stack" under `report.charts`."""
+    module, name = function.split(".")
+    return lambda: getattr(import_module(f"gamekit.report.charts.{module}"), name)(*arguments)
 
 
 Block = Heading | Text | Note | Table | Chart

@@ -1,10 +1,12 @@
 """A scenario in plain sentences."""
 
+import re
 from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
 
+from gamekit.equilibria.restricted import MixedPlay
 from gamekit.report import wording
 from gamekit.results import Scenario
 from payoff.strategies import AS_SUBMITTED, Strategy
@@ -43,15 +45,27 @@ def findings(scenario: Scenario) -> list[str]:
         opening += f" (the published price was {wording.price(published)})"
     if outcome.shortage_mw > 0:
         opening += f", and the steps fall {wording.amount(outcome.shortage_mw)} MW short"
-    advice = _mixed_advice(scenario) if outcome.settlement.mixed else _pure_advice(scenario)
-    return [f"{opening}.", *advice, *_edges(scenario), *_count(scenario), *_correlated(scenario)]
+    mixed = outcome.settlement.mixed
+    advice = _mixed_advice(scenario, mixed) if mixed else _pure_advice(scenario)
+    caveats = (_least_regret, _edges, _count, _correlated)
+    return [f"{opening}.", *advice, *(line for part in caveats for line in part(scenario))]
+
+
+def player_kind(name: str) -> str:
+    """A cluster's name without its size ("low offers"), and any other name as it is."""
+    return re.sub(r", [\d,]+ units, [\d,]+ MW$", "", name)
+
+
+def chart_name(scenario: Scenario, player: int) -> str:
+    """A player's name where there is little room."""
+    name = player_kind(scenario.outcome.lineup.names[player])
+    return name if len(name) <= 28 else f"{name[:19]}…{name[-8:]}"
 
 
 def short_name(scenario: Scenario, player: int) -> str:
     """A player's name in a sentence, where a cluster's size would get in the way."""
     name = scenario.outcome.lineup.names[player]
-    described = name.endswith(" MW") and " units, " in name
-    return f'the cluster "{name.partition(",")[0]}"' if described else name
+    return name if player_kind(name) == name else f'the cluster "{player_kind(name)}"'
 
 
 def _sentence(scenario: Scenario, player: int, rest: str) -> str:
@@ -117,48 +131,43 @@ def _the_others(scenario: Scenario, movers: list[int]) -> list[str]:
     return lines
 
 
-def _mixed_advice(scenario: Scenario) -> list[str]:
-    settlement, advice = scenario.outcome.settlement, scenario.outcome.advice
-    mixed, nearest = settlement.mixed, settlement.least_regret
-    assert mixed is not None and nearest is not None
-    lines = [
-        "There is no pure equilibrium: whatever is bid, somebody gains by changing."
-        if scenario.equilibria.prices_complete
-        else "Incomplete: the time limit came before a pure equilibrium was found or ruled out.",
-        (
-            "In a mixed equilibrium"
-            if mixed.converged
-            else "At the best point reached, which is no equilibrium,"
+def _mixed_advice(scenario: Scenario, mixed: MixedPlay) -> list[str]:
+    verdict = "There is no pure equilibrium: whatever is bid, somebody gains by changing."
+    if not scenario.equilibria.prices_complete:
+        verdict = (
+            "Incomplete: the time limit came before a pure equilibrium was found or ruled out."
         )
-        + f" the expected price is {wording.price(mixed.price)} (regret {wording.amount(round(mixed.regret, 6))} an hour).",
-    ]
-    for player in np.argsort(-advice.gain, kind="stable"):
-        played = [
-            (s, p)
-            for s, p in zip(scenario.strategies[player], mixed.probabilities[player], strict=False)
-            if p > 0
-        ]
-        ways = [
-            action(s, scenario.demand_mw) + f" {100 * p:.3g}% of the time" * bool(p < 1)
-            for s, p in played
-        ]
-        if [strategy for strategy, _ in played] != [AS_SUBMITTED] and len(
-            lines
-        ) < 2 + MOST_PLAYERS_NAMED:
-            rest = f"{_change(advice.gain[player])} on average by {wording.listing(ways)}"
+    where = "In a mixed equilibrium" if mixed.converged else "At the nearest point to one reached"
+    regret = f"regret {wording.amount(round(mixed.regret, 6))} an hour"
+    lines, gains = [], scenario.outcome.advice.gain
+    for player in np.argsort(-gains, kind="stable").tolist():
+        own, chances = scenario.strategies[player], mixed.probabilities[player]
+        played = np.flatnonzero(chances)
+        if [own[index] for index in played] != [AS_SUBMITTED]:
+            often = [f" {100 * chances[i]:.3g}% of the time" * (len(played) > 1) for i in played]
+            ways = [
+                action(own[i], scenario.demand_mw) + n for i, n in zip(played, often, strict=True)
+            ]
+            rest = f"{_change(gains[player])} on average by {wording.listing(ways)}"
             lines.append(_sentence(scenario, player, rest))
+    price = f"{where}, the expected price is {wording.price(mixed.price)} ({regret})."
+    return [verdict, price, *lines[:MOST_PLAYERS_NAMED]]
+
+
+def _least_regret(scenario: Scenario) -> list[str]:
+    nearest = scenario.outcome.settlement.least_regret
+    if nearest is None or np.isnan(nearest.regret):
+        return []
     by_action: dict[str, list[int]] = defaultdict(list)
     for player, index in enumerate(nearest.profile):
         if (strategy := scenario.strategies[player][index]) != AS_SUBMITTED:
             by_action[action(strategy, scenario.demand_mw)].append(player)
     profile = "; ".join(f"{_names(scenario, who)} {doing}" for doing, who in by_action.items())
-    if not np.isnan(nearest.regret):
-        lines.append(
-            f"The fixed bids with the least regret{'' if nearest.proven else ' of those tried'} "
-            f"({wording.amount(nearest.regret)} an hour, at a price of {wording.price(nearest.price)}): "
-            f"{profile or 'everyone as submitted'}."
-        )
-    return lines
+    return [
+        f"The fixed bids with the least regret{'' if nearest.proven else ' of those tried'} "
+        f"({wording.amount(nearest.regret)} an hour, at a price of "
+        f"{wording.price(nearest.price)}): {profile or 'everyone as submitted'}."
+    ]
 
 
 def _edges(scenario: Scenario) -> list[str]:

@@ -90,7 +90,7 @@ class SearchSpace:
         return nearest_strategies(box, self.distance).argmax(axis=1)
 
     def checked_set(self, box: BoolArray, column: int, choices: IntArray) -> EquilibriumSet:
-        """The set of all players that a box stands for, once `choices` in it pass the plain rules."""
+        """The set that a box stands for, once the `choices` in it have passed the plain rules."""
         moves, price = self.game.lone_moves(self.profile(choices)), self.price(column)
         # The plain sums round in their own way, and over more terms.
         stays = moves.regrets.max() <= self.epsilon + 64 * self.noise

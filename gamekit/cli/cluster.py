@@ -1,0 +1,44 @@
+"""`gamekit cluster`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from gamekit.cli.game_options import AtOption, with_clustering
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.reading import BidFiles, with_history
+
+
+@with_history
+@with_clustering
+def command(
+    bids: BidFiles,
+    at: AtOption = None,
+    *,
+    clustering: Any,
+    price_cap: Annotated[
+        float | None,
+        typer.Option(metavar="PRICE", help="For --price-scale cap.", rich_help_panel="Clustering"),
+    ] = None,
+    jobs: JobsOption = 1,
+    json: JsonOption = None,
+    out: OutOption = None,
+) -> None:
+    """Group units whose bid curves are alike, and follow the groups over time."""
+    from gamekit.cluster_history import cluster
+    from gamekit.report.clusters import clusters_data, clusters_document
+    from gamekit.report.terminal import progress_bar
+
+    history = bids.read(needs_demand=False)
+    with progress_bar("Clustering snapshots") as progress:
+        result = cluster(
+            history, at=at, jobs=jobs, progress=progress, price_cap=price_cap, **clustering
+        )
+    publish(
+        clusters_document(result),
+        data=lambda: clusters_data(result),
+        tables=lambda: {"clusters.csv": result.clusters, "members.csv": result.members},
+        json=json,
+        out=out,
+        inputs=history.sources,
+    )

@@ -1,0 +1,145 @@
+"""An analysis as a page: the findings first, and then what they rest on."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+
+import numpy as np
+import pandas as pd
+
+from gamekit.bidding_game import SingleMarket
+from gamekit.clusters import cluster_snapshot
+from gamekit.comparison import together_and_alone
+from gamekit.report import wording
+from gamekit.report.analysis import MOST_SCENARIOS_TOLD, period_blocks, scenario_blocks, title
+from gamekit.report.assumptions import NO_LICENCE, analysis_notes
+from gamekit.report.clusters import cluster_charts
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
+from gamekit.report.findings import chart_name
+from gamekit.results import Analysis, Scenario
+from gamekit.scenarios import typical
+
+MOST_MATRIX_CELLS = 250
+
+
+def analysis_page(analysis: Analysis, more: Sequence[Block] = ()) -> Document:
+    """The report. Of many scenarios, the largest and the typical one each way are shown in full."""
+    shown, blocks = list(analysis.scenarios), list[Block]()
+    if len(shown) > MOST_SCENARIOS_TOLD:
+        blocks += period_blocks(analysis)
+        picks = typical(np.array([scenario.demand_mw for scenario in shown]))
+        shown = [replace(shown[position], name=name) for position, name in picks.items()]
+    for scenario in shown:
+        blocks += [*scenario_blocks(scenario), *_scenario_charts(scenario)]
+    blocks += more
+    if shown:
+        blocks += [*_clusters(shown[0]), *_together_and_alone(shown), *_prices(analysis)]
+    blocks += [Heading("Settings and assumptions"), _settings(analysis)]
+    blocks += map(Note, [*analysis_notes(analysis), NO_LICENCE])
+    return Document(title(analysis), blocks, analysis.history.labels)
+
+
+def _scenario_charts(scenario: Scenario) -> list[Block]:
+    sizes = list(map(len, scenario.strategies))
+    plain = isinstance(scenario.context.market, SingleMarket)
+    stack = Chart(
+        "The stack at the margin",
+        drawn_by("stack.supply_stack", scenario),
+        "Steps in merit order. The upright line is the demand and the dotted one the price."
+        + " This market does not clear by merit order alone, so they need not meet on a step."
+        * (not plain),
+    )
+    if len(sizes) <= 3 and np.prod(sizes) <= MOST_MATRIX_CELLS:
+        order = " / ".join(chart_name(scenario, player) for player in range(len(sizes)))
+        caption = (
+            f"Gains an hour over bidding as submitted, for {order}. "
+            "Listed equilibria are framed, and the focal one in bold."
+        )
+        return [
+            stack,
+            Chart("Payoff matrices", drawn_by("payoffs.payoff_matrices", scenario), caption),
+        ]
+    caption = "Over everyone bidding as submitted, while all other players keep to their advice."
+    return [
+        stack,
+        Chart("Gain by strategy", drawn_by("payoffs.payoff_by_strategy", scenario), caption),
+    ]
+
+
+def _clusters(scenario: Scenario) -> list[Block]:
+    grouping, snapshot = scenario.context.settings.grouping, scenario.snapshot
+    units = np.flatnonzero(snapshot.owners != grouping.focus)
+    if grouping.players != "clusters" or not len(units):
+        return []
+    time = "" if scenario.time is None else f" at {wording.when(scenario.time)}"
+    return [
+        Heading(f"The clusters{time}"),
+        *cluster_charts(snapshot, cluster_snapshot(snapshot, grouping, units)),
+    ]
+
+
+def _together_and_alone(scenarios: Sequence[Scenario]) -> list[Block]:
+    prices = together_and_alone(scenarios)
+    partial = prices.loc[~prices.pop("proven"), "scenario"].tolist()
+    gap = (prices["clusters, together"] - prices["owners, alone"]).abs().max()
+    caption = "The price in the focal equilibrium, or the expected price in a mixed one."
+    if partial:
+        caption += f" Incomplete search: {wording.listing(partial)}."
+    return [
+        Heading("Acting together, or alone"),
+        Text(
+            "Clusters act together and owners alone. In these scenarios the two prices differ by "
+            f"up to {wording.price(gap)}."
+        ),
+        Chart(
+            "The price under clusters and under owners",
+            drawn_by("prices.together_and_alone", prices),
+            caption,
+        ),
+    ]
+
+
+def _prices(analysis: Analysis) -> list[Block]:
+    prices = analysis.prices
+    error = (prices["price_as_bid"] - prices["published_price"]).dropna()
+    fit = "No published prices were given, so the plain clearing could not be checked against them."
+    if len(error):
+        fit = (
+            f"Over {wording.count(len(error), 'snapshot')}, the price as bid is "
+            f"{wording.price(error.abs().mean())} from the published one on average (median "
+            f"{wording.price(error.abs().median())}), where the mean published price is "
+            f"{wording.price(prices['published_price'][error.index].mean())}. "
+            "Judge the modelled price moves against that error."
+        )
+    blocks: list[Block] = [
+        Heading("How near the clearing comes to the published prices"),
+        Text(fit),
+    ]
+    if len(prices) > 1:
+        caption = "Over a long period, each point is the mean of a run of snapshots."
+        blocks.append(
+            Chart(
+                "Price over time",
+                drawn_by("prices.prices_over_time", analysis),
+                caption * (len(prices) > 3000),
+            )
+        )
+    return blocks
+
+
+def _settings(analysis: Analysis) -> Table:
+    settings = analysis.settings
+    strategies = settings.strategies
+    values = {
+        "method": settings.method,
+        " and ".join(strategies.kinds): "; ".join(
+            str(strategies.value(s)) for s in strategies.common
+        ),
+    }
+    for part in (settings.grouping, settings.rules, settings.search):
+        values |= asdict(part)
+    unused = ("clusters", "segments", "linkage", "price_scale", "area", "outliers", "outlier_share")
+    for name in unused if settings.grouping.players != "clusters" else ():
+        del values[name]
+    rows = [(name.replace("_", " "), value) for name, value in values.items() if value is not None]
+    text = [(name, value if isinstance(value, bool) else str(value)) for name, value in rows]
+    return Table("", pd.DataFrame(text, columns=["setting", "value"]), max_rows=len(rows))

@@ -1,0 +1,63 @@
+"""Prices over time, and under the two ways of forming players."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+from plotly.graph_objects import Bar, Figure, Scatter
+
+from gamekit.report.style import INK, MUTED, colour, label, styled
+from gamekit.results import Analysis
+
+# More points than this cannot be seen on a page, and a year of them would swell the file.
+MOST_POINTS = 3000
+
+
+def prices_over_time(analysis: Analysis) -> Figure:
+    """The price as bid and as published in each snapshot, and in equilibrium where one was played."""
+    table = analysis.prices
+    clock = pd.DatetimeIndex([time.tz_localize(None) for time in table["time"]])
+    prices = table.drop(columns="time").set_axis(clock)
+    played = prices["equilibrium_price"].dropna()
+    if len(prices) > MOST_POINTS:
+        run = pd.RangeIndex(len(prices)) // -(-len(prices) // MOST_POINTS)
+        prices = prices.groupby(run).mean().set_axis(clock[~run.duplicated()])
+    figure = Figure()
+    lines = {"published_price": ("published", MUTED), "price_as_bid": ("as bid", colour(0))}
+    for column, (name, shade) in lines.items():
+        if prices[column].notna().any():
+            line = {"color": shade, "width": 1.5}
+            figure.add_trace(
+                Scatter(x=prices.index, y=prices[column], name=name, mode="lines", line=line)
+            )
+    few = len(played) < len(table) / 2
+    settled = played if few else prices["equilibrium_price"]
+    figure.add_trace(
+        Scatter(
+            x=settled.index,
+            y=settled,
+            name="in equilibrium",
+            mode="markers" if few else "lines",
+            line={"color": colour(3), "width": 1.5},
+            marker={"size": 9, "line": {"color": INK, "width": 1}},
+        )
+    )
+    return styled(figure, y_title="price").update_layout(hovermode="x unified")
+
+
+def together_and_alone(prices: pd.DataFrame) -> Figure:
+    """Bars for each scenario, from a frame with `scenario` and a column for each way of playing."""
+    shades: Mapping[str, str] = {"as bid": MUTED}
+    figure = Figure(
+        [
+            Bar(
+                x=[label(name) for name in prices["scenario"]],
+                y=prices[column],
+                name=column,
+                marker_color=shades.get(column, colour(number - 1)),
+                texttemplate="%{y:,.2f}",
+                hovertemplate="%{y:,.2f}",
+            )
+            for number, column in enumerate(prices.columns.drop("scenario"))
+        ]
+    )
+    return styled(figure, y_title="price", height=340).update_xaxes(type="category")

@@ -1,0 +1,40 @@
+"""Scenarios' games as files that other solvers read."""
+
+import math
+import re
+
+from gamekit.errors import InputError
+from gamekit.game import NormalForm
+from gamekit.market_game import SubGame
+from gamekit.report import wording
+from gamekit.report.findings import headline
+from gamekit.report.nfg import nfg_text
+from gamekit.results import Scenario
+from payoff.tensor import MAX_AXES
+
+MOST_PROFILES = 500_000
+
+
+def nfg_name(scenario: Scenario) -> str:
+    """A file name from the scenario's."""
+    return re.sub(r"[^\w+-]", "-", scenario.name) + ".nfg"
+
+
+def scenario_nfg(scenario: Scenario) -> str:
+    """The whole game or, if that is too large, the players who matter with equal strategies merged.
+
+    The payoffs are those that the players go by, so the file has the game's equilibria.
+    """
+    game = scenario.game
+    title = " ".join([f"{headline(scenario)}.", *scenario.context.history.labels])
+    table: NormalForm = SubGame(game, list(map(range, game.shape)), every_player=True)
+    if math.prod(game.shape) > MOST_PROFILES or len(game.shape) > MAX_AXES:
+        table = SubGame.merged(game)
+        title += " Strategies with the same outcome are merged, and players left with one are out."
+    if (profiles := math.prod(table.shape)) > MOST_PROFILES:
+        raise InputError(
+            f"--nfg: even with equal strategies merged, the game of {scenario.name} has "
+            f"{wording.whole(profiles)} profiles, and the limit for a file is {MOST_PROFILES:,}. "
+            "Use fewer players (--top) or strategies."
+        )
+    return nfg_text(table, title)
