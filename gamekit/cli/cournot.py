@@ -102,8 +102,9 @@ def command(
 ) -> None:
     """Compare competition, Cournot play and monopoly on a network.
 
-    Name a folder with generators.csv, buses.csv and lines.csv, or a MATPOWER case. Or name bids,
-    whose offers are then taken as costs.
+    In place of BIDS, name a folder of generators.csv, buses.csv and lines.csv, or a MATPOWER case.
+
+    Given bids, it takes one snapshot's offers as costs.
     """
     from gamekit.models.cournot import cournot
     from gamekit.readers.cournot import is_market, parse_markup_rule, read_market, read_markup_rule

@@ -1,6 +1,5 @@
 """A market's generators, demand and contracts, read beside its network."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from gamekit.errors import InputError
+from gamekit.market import History
 from gamekit.models.cournot.demand import LinearDemand
 from gamekit.models.cournot.market import CournotMarket
 from gamekit.models.cournot.markups import MarkupRule
@@ -21,8 +21,9 @@ from gamekit.readers.network import (
     rows_at,
 )
 from gamekit.readers.options import ReadOptions
+from gamekit.readers.owners import OWNERS, groups_of
 from gamekit.readers.table import Column, Source, Table, read_table
-from payoff.arrays import FloatArray
+from gamekit.scenarios import Time, snapshot_at
 from payoff.network.steps import NodalSteps
 
 BUSES = (
@@ -43,7 +44,6 @@ GENERATORS = (
     optional("cost_slope", minimum=0),
 )
 CONTRACTS = (TIME, Column("firm", "text", synonyms=("owner",)), Column("mw"))
-OWNERS = (Column("owner", "text", synonyms=("firm",)), Column("group", "text"))
 MARKUP_HISTORY = (
     Column("rsi"),
     *(Column(name, required=False) for name in ("markup", "price", "competitive_price")),
@@ -52,7 +52,7 @@ MARKUP_HISTORY = (
 
 def read_market(
     source: Folder,
-    at: str | pd.Timestamp | None = None,
+    at: Time | None = None,
     options: ReadOptions | None = None,
     *,
     contracts: Source | None = None,
@@ -63,13 +63,11 @@ def read_market(
     `contracts` (firm, mw) replaces the folder's own, and `owners` (owner, group) merges firms.
     """
     data = read_network(source, options)
-    times: list[pd.Timestamp | None] = [*data.times] or [None]
-    totals = [data.load_at(time).sum() if data.loads else 0.0 for time in times]
-    time = times[choose_time(times, np.array(totals), at)]
+    time = _choose_time(data, at)
     table = _read_generators(data)
     units = table.frame
-    firm_names = units["firm"] if owners is None else _merged(units["firm"], owners, options)
-    firm, firms = pd.factorize(firm_names.to_numpy(object))
+    groups = {} if owners is None else _read_groups(owners, set(units["firm"]), options)
+    firm, firms = pd.factorize(np.array([groups.get(n, n) for n in units["firm"]], dtype=object))
     market = CournotMarket(
         network=data.network_at(time),
         generators=units["generator"].to_numpy(object),
@@ -97,8 +95,9 @@ def read_market(
         )
     if (contracts := data.tables.get("contracts") if contracts is None else contracts) is not None:
         table = read_table(contracts, CONTRACTS, options)
-        reject_unknown(table, table.frame["firm"].astype(str), firms, "the firm of any generator")
-        sold = rows_at(table, time).astype({"firm": str}).groupby("firm")["mw"].sum()
+        sellers = table.frame["firm"].astype(str).map(lambda name: groups.get(name, name))
+        reject_unknown(table, sellers, firms, "the firm of any generator")
+        sold = rows_at(table, time)["mw"].groupby(sellers).sum()
         market = replace(market, contracts_mw=sold.to_dict())
     return market
 
@@ -140,28 +139,16 @@ def read_markup_rule(history: Source, options: ReadOptions | None = None) -> Mar
         raise InputError(f"{table.name}: {error}") from None
 
 
-def choose_time(
-    times: Sequence[pd.Timestamp | None], demand_mw: FloatArray, at: str | pd.Timestamp | None
-) -> int:
-    """The position of the time asked for or, if none was, of the largest demand."""
+def _choose_time(data: NetworkData, at: Time | None) -> pd.Timestamp | None:
+    """The time asked for or, if none was, that of the largest load."""
+    if not data.times:
+        if at is not None:
+            raise InputError(f"--at was given, but {data.name} has no times. Leave it out.")
+        return None
     if at is None:
-        return int(np.nan_to_num(demand_mw, nan=-np.inf).argmax())
-    known = [time for time in times if time is not None]
-    if not known:
-        raise InputError("--at was given, but the input has no times. Leave it out.")
-    try:
-        wanted = pd.Timestamp(at)
-    except ValueError:
-        wanted = pd.NaT
-    if wanted is pd.NaT:
-        raise InputError(f'--at "{at}" is not a time. Write it like {known[0].isoformat()}.')
-    clock = known
-    if wanted.tzinfo is None or known[0].tzinfo is None:
-        wanted, clock = wanted.tz_localize(None), [time.tz_localize(None) for time in known]
-    if wanted not in clock:
-        nearest = known[int(np.argmin([abs(time - wanted) for time in clock]))]
-        raise InputError(f'--at "{at}" is not a time of the input. Try {nearest.isoformat()}.')
-    return clock.index(wanted)
+        return max(data.times, key=lambda time: data.load_at(time).sum() if data.loads else 0)
+    times = pd.DataFrame({"time": pd.Categorical(data.times, data.times)})
+    return data.times[snapshot_at(History(times, times), at)]
 
 
 def _read_generators(data: NetworkData) -> Table:
@@ -184,11 +171,12 @@ def _read_generators(data: NetworkData) -> Table:
     return table
 
 
-def _merged(firm: pd.Series, owners: Source, options: ReadOptions | None) -> pd.Series:
-    table = with_defaults(read_table(owners, OWNERS, options), {})
-    reject_repeats(table, ["owner"], 'owner "{owner}"')
-    reject_unknown(table, table.frame["owner"], set(firm), "the firm of any generator")
-    return firm.map(table.frame.set_index("owner")["group"]).fillna(firm)
+def _read_groups(owners: Source, firms: set[str], options: ReadOptions | None) -> dict[str, str]:
+    table = read_table(owners, OWNERS, options)
+    groups = groups_of(table)
+    known = firms | set(table.frame["group"].dropna())
+    reject_unknown(table, table.frame["owner"].astype(str), known, "the firm of any generator")
+    return groups
 
 
 def _with_buses(market: CournotMarket, table: Table) -> CournotMarket:

@@ -121,7 +121,8 @@ def _finding(equilibrium: Equilibrium) -> str:
             consumers = figures["consumer_surplus_change_pct"]
             said += (
                 f". Consumers {'lose' if consumers <= 0 else 'gain'} {abs(consumers):.1f}% of "
-                f"their surplus, and total surplus falls by {-change:z.1f}%"
+                f"their surplus, and total surplus {'falls' if change < 0.005 else 'rises'} by "
+                f"{abs(change):.2f}%"
             )
     if (zones := equilibrium.zones) is not None:
         zone = zones.loc[zones["rsi"].idxmin()]
@@ -172,7 +173,7 @@ def _network_blocks(comparison: ConductComparison) -> Iterator[Block]:
         lambda: import_module(charts).conduct_networks(comparison),
         "Buses are shaded by price. Arrows follow the flows, and congested lines are red.",
     )
-    yield Chart("Prices", lambda: import_module(charts).conduct_prices(comparison))
+    yield Chart("Prices by bus", lambda: import_module(charts).conduct_prices(comparison))
     order = comparison.prices.max(axis=1).sort_values(ascending=False).index
     many = len(order) > MOST_ROWS
     by_bus = {
@@ -253,8 +254,8 @@ def _notes(comparison: ConductComparison) -> Iterator[str]:
             yield f"{name}: flows still moved after {grid.solves} solves. Use --losses quadratic."
         if grid.discarded_mw:
             yield (
-                f"{name}: at prices of zero or less, {wording.amount(grid.discarded_mw)} MW are "
-                "discarded as losses that no line has. Use --losses successive."
+                f"{name}: {wording.amount(grid.discarded_mw)} MW are discarded as losses that no "
+                "line has, where power is worth nothing or less. Use --losses successive."
             )
         demand = outcome.market.demand
         pooled = outcome.sales_mw is None and equilibrium.conduct.players

@@ -5,7 +5,6 @@ from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from gamekit.errors import InputError
 from gamekit.market import History, Snapshot
@@ -21,6 +20,7 @@ from gamekit.models.cournot.snapshot import market_of_bids
 from gamekit.readers.cournot import read_market
 from gamekit.readers.network import Folder, read_network
 from gamekit.readers.options import ReadOptions
+from gamekit.scenarios import Time
 from payoff.network.grid import Network, locate_buses
 from payoff.network.losses import Losses
 
@@ -41,7 +41,7 @@ def cournot(
     use_ptdf: bool = True,
     hub: str | None = None,
     network: Folder | None = None,
-    at: str | pd.Timestamp | None = None,
+    at: Time | None = None,
     options: ReadOptions | None = None,
 ) -> ConductComparison:
     """Solve a market under each conduct: by default competition, Cournot and monopoly.

@@ -10,8 +10,8 @@ from gamekit.errors import InputError
 from gamekit.market import History, Snapshot
 from gamekit.models.cournot.calibration import just_short
 from gamekit.models.cournot.market import CournotMarket
-from gamekit.readers.cournot import choose_time
 from gamekit.readers.network import NetworkData
+from gamekit.scenarios import Time, snapshot_at
 from payoff.arrays import FloatArray
 from payoff.network.clearing import clear_network
 from payoff.network.grid import Network, locate_buses
@@ -22,7 +22,7 @@ from payoff.network.steps import NodalSteps
 def market_of_bids(
     bids: History | Snapshot,
     data: NetworkData | None,
-    at: str | pd.Timestamp | None,
+    at: Time | None,
     losses: Losses,
     adjusted: Callable[[Network], Network],
 ) -> CournotMarket:
@@ -32,10 +32,7 @@ def market_of_bids(
     if isinstance(bids, Snapshot):
         snapshot = bids
     else:
-        demand_mw = bids.demand["demand_mw"].to_numpy()
-        if data is not None and np.isnan(demand_mw).all():
-            demand_mw = np.array([data.load_at(time).sum() for time in bids.times])
-        snapshot = bids[choose_time(bids.times, demand_mw, at)]
+        snapshot = bids[_largest(bids, data) if at is None else snapshot_at(bids, at)]
         notes, labels, sources = bids.notes, bids.labels, bids.sources
     if data is None:
         market = _market(snapshot, None, np.array([snapshot.demand_mw]), losses)
@@ -44,6 +41,13 @@ def market_of_bids(
         market = _market(snapshot, network, data.load_at(snapshot.time), losses)
         notes, sources = (*notes, *data.notes), (*sources, *data.sources)
     return replace(market, notes=(*notes, *market.notes), labels=labels, sources=sources)
+
+
+def _largest(history: History, data: NetworkData | None) -> int:
+    demand_mw = history.demand["demand_mw"].to_numpy()
+    if data is not None and np.isnan(demand_mw).all():
+        demand_mw = np.array([data.load_at(time).sum() for time in history.times])
+    return int(np.nan_to_num(demand_mw, nan=-np.inf).argmax())
 
 
 def _market(
@@ -78,6 +82,8 @@ def _market(
         if known
         else "Offers stand for costs, so any mark-up already in them counts as cost."
     ]
+    if (snapshot.step_cost[offers] < 0).any():
+        notes.append("Some costs are negative, which swells profits and the Lerner index.")
     if (factor != 1).any():
         notes.append("Costs are divided by the units' loss factors.")
     if not offers.all():

@@ -23,6 +23,16 @@ CONGESTED = "#D7191C"
 PRICE_SHADES = ("#FFF7BC", "#7FCDBB", "#2C7FB8", "#253494")
 # Beyond this many buses, labels and arrows would hide the network.
 MOST_LABELLED = 30
+SIDES = {
+    "top center": 90,
+    "bottom center": 270,
+    "middle right": 0,
+    "middle left": 180,
+    "top right": 45,
+    "top left": 135,
+    "bottom left": 225,
+    "bottom right": 315,
+}
 
 
 def network_map(
@@ -33,7 +43,7 @@ def network_map(
     """The network with buses shaded by price and congested lines in red: a panel for each state."""
     panels = states if isinstance(states, Mapping) else {"": states}
     positions = bus_positions(network) if positions is None else positions
-    across = min(len(panels), 3 if len(network.buses) <= 6 and len(panels) != 4 else 2)
+    across = min(len(panels), 2)
     down = -(-len(panels) // across)
     figure = make_subplots(
         down,
@@ -51,8 +61,9 @@ def network_map(
     low, high = np.percentile(prices, (0, 100) if len(network.buses) <= MOST_LABELLED else (1, 99))
     bar = {"title": {"text": "Price"}, "thickness": 12, "len": min(1, 0.9 / down)}
     shades = {"colorscale": PRICE_SHADES, "colorbar": bar, "cmin": low - 0.01, "cmax": high + 0.01}
-    figure.update_layout(showlegend=False, coloraxis=shades)
-    margin = 0.17 * np.maximum(np.ptp(positions, axis=0), 0.3 * np.ptp(positions)) + 1e-9
+    figure.update_layout(showlegend=False, coloraxis=shades, margin_t=60)
+    room = 0.24 if len(network.buses) <= 12 else 0.1
+    margin = room * np.maximum(np.ptp(positions, axis=0), 0.3 * np.ptp(positions)) + 1e-9
     x_range, y_range = np.c_[positions.min(axis=0) - margin, positions.max(axis=0) + margin]
     figure.update_xaxes(visible=False, range=x_range)
     return figure.update_yaxes(visible=False, range=y_range)
@@ -78,7 +89,12 @@ def conduct_prices(comparison: ConductComparison) -> Figure:
         else:
             share = np.linspace(0, 100, len(price))
             figure.add_scatter(x=share, y=np.sort(price), name=label(name), mode="lines")
-    figure.update_xaxes(type="category" if few else "linear").update_yaxes(showgrid=True)
+    figure.update_layout(scattermode="group" if few else "overlay", scattergap=0.5)
+    # Grouped markers would anchor the axis at zero, as bars do, and hide small differences.
+    low, high = prices.min(axis=None), prices.max(axis=None)
+    room = 0.08 * (high - low) + 0.01
+    figure.update_yaxes(showgrid=True, range=[low - room, high + room])
+    figure.update_xaxes(type="category" if few else "linear")
     return styled(figure, "Bus" if few else "Share of buses, cheapest first, %", "Price")
 
 
@@ -120,7 +136,9 @@ def _lines(network: Network, state: NetworkState, positions: FloatArray) -> Iter
         if not few and ink == MUTED:
             continue
         # Each arrow is aimed from an unseen marker at the start of its line.
-        sizes = np.where(np.abs(state.flow_mw[chosen]) > 0.05, 13 if few else 8, 0)
+        sizes = np.where(
+            np.abs(state.flow_mw[chosen]) > 0.05, (20 if ink == CONGESTED else 15) if few else 10, 0
+        )
         arrow = {"symbol": "arrow", "angleref": "previous", "color": ink, "line": {"width": 0}}
         tips = [
             f"{label(line)}: {abs(flow):,.1f} MW"
@@ -149,10 +167,7 @@ def _bows(network: Network, positions: FloatArray) -> FloatArray:
 
 def _buses(network: Network, state: NetworkState, positions: FloatArray) -> Scatter:
     few = len(network.buses) <= MOST_LABELLED
-    size = 22 if few else max(3, 120 / np.sqrt(len(network.buses)))
-    # A label goes on the side of its bus that its lines leave the most free.
-    rise = np.sign(positions[network.to_bus, 1] - positions[network.from_bus, 1])
-    crowded_above = (network.leaving - network.arriving) @ rise > 0
+    size = 22 if few else max(4, 150 / np.sqrt(len(network.buses)))
     return Scatter(
         x=positions[:, 0].astype(np.float32),
         y=positions[:, 1].astype(np.float32),
@@ -164,10 +179,21 @@ def _buses(network: Network, state: NetworkState, positions: FloatArray) -> Scat
             "line": {"color": INK, "width": 1 if few else 0},
         },
         text=[
-            f"<b>{label(bus)}</b>: {price:z,.2f}"
+            f"<b>{label(bus)}</b><br>{price:z,.2f}"
             for bus, price in zip(network.buses, state.price, strict=True)
         ],
-        textposition=np.where(crowded_above, "bottom center", "top center") if few else None,
+        textposition=_free_sides(network, positions) if few else None,
         hoverinfo="text",
         cliponaxis=False,
     )
+
+
+def _free_sides(network: Network, positions: FloatArray) -> list[str]:
+    """For each bus, the side that is furthest from any of its lines."""
+    along = positions[network.to_bus] - positions[network.from_bus]
+    bearing = np.arctan2(along[:, 1], along[:, 0])
+    crowding = np.full((len(network.buses), len(SIDES)), -1.0)
+    closeness = np.cos(bearing[:, None] - np.radians(list(SIDES.values())))
+    np.maximum.at(crowding, network.from_bus, closeness)
+    np.maximum.at(crowding, network.to_bus, -closeness)
+    return [list(SIDES)[side] for side in crowding.argmin(axis=1)]
