@@ -1,0 +1,106 @@
+"""`gamekit screen`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from gamekit.cli.game_options import with_clustering, with_rules, with_strategies
+from gamekit.cli.groups import option_group
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.reading import BidFiles, with_history
+from gamekit.errors import InputError
+
+TABLES = ("snapshots", "owners", "moves", "leads", "flags", "conduct", "pairs", "patterns")
+
+
+def _threshold(text: str, metavar: str = "SHARE") -> Any:
+    return typer.Option(
+        metavar=metavar, help=text, rich_help_panel="Thresholds", show_default=False
+    )
+
+
+def _share(name: str, text: str) -> float:
+    try:
+        return float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        option = name.replace("_", "-")
+        raise InputError(f'--{option} cannot be "{text}". Give a share, as 50% or 0.5.') from None
+
+
+def _thresholds(
+    conduct: Annotated[
+        str | None, _threshold("How far a step must be beyond its reference level (50%).")
+    ] = None,
+    conduct_margin: Annotated[
+        float | None,
+        _threshold("And how far in money (a fifth of the period's median price).", "PRICE"),
+    ] = None,
+    impact: Annotated[
+        str | None, _threshold("How far an owner's withheld MW must move the price (1%).")
+    ] = None,
+    shortfall: Annotated[
+        str | None, _threshold("How much of a unit's usual MW must be missing (20%).")
+    ] = None,
+    outage_chance: Annotated[
+        str | None, _threshold("How unlikely its absences must be as random outages (2%).")
+    ] = None,
+    correlation: Annotated[
+        str | None, _threshold("How closely a pair must move, beyond common conditions (0.5).")
+    ] = None,
+    false_discoveries: Annotated[
+        str | None, _threshold("The share of flagged pairs that may be chance (5%).")
+    ] = None,
+    ring: Annotated[
+        int | None, _threshold("What more owners than this share is a common condition (2).", "N")
+    ] = None,
+) -> dict[str, Any]:
+    given = {name: value for name, value in locals().items() if value is not None}
+    return {name: _share(name, v) if isinstance(v, str) else v for name, v in given.items()}
+
+
+@with_history
+@option_group("thresholds", _thresholds)
+@with_strategies
+@with_rules
+@with_clustering
+def command(
+    bids: BidFiles,
+    *,
+    thresholds: Any,
+    strategies: Any,
+    rules: Any,
+    clustering: Any,
+    leads: Annotated[
+        int,
+        typer.Option(
+            min=1, metavar="N", help="Leads of each kind to show.", rich_help_panel="Output"
+        ),
+    ] = 3,
+    jobs: JobsOption = 1,
+    json: JsonOption = None,
+    out: OutOption = None,
+) -> None:
+    """Measure market power, and rank the units whose bids deserve a look."""
+    from gamekit.monitor import Thresholds, screen
+    from gamekit.report.screen import screen_data, screen_document
+    from gamekit.report.terminal import progress_bar
+
+    limits, history = Thresholds(**thresholds), bids.read()
+    with progress_bar("Screening") as progress:
+        found = screen(
+            history, limits, jobs=jobs, progress=progress, **strategies, **rules, **clustering
+        )
+    publish(
+        screen_document(found, leads),
+        data=lambda: screen_data(found),
+        tables=lambda: {f"{name}.csv": _flat(getattr(found, name)) for name in TABLES},
+        json=json,
+        out=out,
+        inputs=history.sources,
+        page=lambda: screen_document(found, leads, full=True),
+    )
+
+
+def _flat(table: Any) -> Any:
+    lists = table.columns.intersection(["pivotal", "three_pivotal"]) if "hhi" in table else ()
+    return table.assign(**{name: table[name].map("; ".join) for name in lists})
