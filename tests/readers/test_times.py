@@ -40,6 +40,11 @@ def test_ways_to_write_a_time(folder, cell):
     assert times(folder.read(bids("time", [cell]))) == ["2025-03-14T13:30:00"]
 
 
+def test_range_is_not_taken_for_an_offset(folder):
+    cells = [f"2025-03-14 0{hour}:00-0{hour + 1}:00" for hour in range(6)]
+    assert "looks like a range" in folder.refusal(bids("time", cells))
+
+
 def test_doubtful_date_waits_for_the_option(folder):
     text = bids("time", ["03/04/2025 10:00"])
     assert "3 April or 4 March. Give --day-first or --month-first" in folder.refusal(text)

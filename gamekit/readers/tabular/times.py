@@ -26,6 +26,8 @@ from gamekit.readers.tabular.periods import (
 from gamekit.readers.tabular.schema import Column
 
 _RANGE = re.compile(r"^\d\d?[:.]\d\d[-–]| [-–] ")
+# "2025-03-14 01:00-02:00" is valid ISO 8601, but no market has more offsets than this.
+_MOST_OFFSETS = 4
 
 
 def time_index(moments: Sequence[datetime]) -> pd.Index:
@@ -170,6 +172,9 @@ class TimeReader:
         self, cells: Field, moments: Sequence[datetime | None]
     ) -> Sequence[datetime | None]:
         """Times that all have an offset, or all lack one."""
+        if len({moment.utcoffset() for moment in moments if moment}) > _MOST_OFFSETS:
+            problem = "looks like a range, since offsets keep changing. Give only its start."
+            raise cells.error(len(moments) - 1, problem)
         if "utc" in words(cells.label):
             moments = [m and m.replace(tzinfo=m.tzinfo or UTC) for m in moments]
         if self.options.timezone:
