@@ -1,0 +1,62 @@
+"""`gamekit backtest`."""
+
+from typing import Annotated, Any
+
+import typer
+
+from gamekit.cli.game_options import with_game_options
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.reading import BidFiles, with_history
+
+
+def _option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel="Backtest")
+
+
+@with_history
+@with_game_options
+def command(
+    bids: BidFiles,
+    lag: Annotated[str, _option("TIME", "How old rivals' bids are when they become known.")] = "1h",
+    warm_up: Annotated[
+        str, _option("TIME", "Learn from this much at the start, but do not score it.")
+    ] = "0",
+    window: Annotated[
+        str, _option("TIME", "How far back forecast errors and gains are averaged.")
+    ] = "24h",
+    next_demand: Annotated[
+        float | None, _option("MW", "The demand expected one lag after the last snapshot.")
+    ] = None,
+    seed: Annotated[int, _option("N", "The seed of the bootstrap.")] = 0,
+    *,
+    options: Any,
+    jobs: JobsOption = 1,
+    json: JsonOption = None,
+    out: OutOption = None,
+) -> None:
+    """Test the advice for the --focus owner on the past, and give it for the coming interval."""
+    from gamekit.advice.backtesting import backtest
+    from gamekit.report.backtest import backtest_data, backtest_document, backtest_tables
+    from gamekit.report.terminal import progress_bar
+
+    history = bids.read()
+    with progress_bar("Walking through the history") as progress:
+        result = backtest(
+            history,
+            lag=lag,
+            warm_up=warm_up,
+            window=window,
+            next_demand_mw=next_demand,
+            seed=seed,
+            jobs=jobs,
+            progress=progress,
+            **options,
+        )
+    publish(
+        backtest_document(result),
+        data=lambda: backtest_data(result),
+        tables=lambda: backtest_tables(result),
+        json=json,
+        out=out,
+        inputs=history.sources,
+    )

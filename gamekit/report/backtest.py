@@ -1,0 +1,238 @@
+"""A backtest as a document, as JSON and as tables."""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gamekit.advice.backtesting import Backtest
+from gamekit.advice.coming import Coming
+from gamekit.advice.durations import in_words
+from gamekit.bidding_game import SingleMarket
+from gamekit.report import wording
+from gamekit.report.assumptions import NO_LICENCE, analysis_notes
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
+from gamekit.report.findings import LESS_THAN_A_CENT, action
+from gamekit.results import Analysis, Context
+from gamekit.settings import Grouping
+
+NAMES = {
+    "advice": "the advice",
+    "as_submitted": "bidding as submitted",
+    "last_best_reply": "the last best reply",
+    "trailing_mean": "the trailing mean's best",
+    "last_equilibrium": "the last equilibrium",
+    "hindsight": "hindsight",
+}
+
+
+def backtest_document(result: Backtest) -> Document:
+    """The verdict, the policies, the coming advice, and what it all rests on."""
+    blocks: list[Block] = [*map(Text, verdict(result)), _policies(result), *_coming(result)]
+    blocks += [
+        Heading("Over time"),
+        Text(_losses(result)),
+        Chart(
+            "Gain so far, by policy",
+            drawn_by("backtest.cumulative_gains", result),
+            "Money, over bidding as submitted.",
+        ),
+        Chart("The advice, interval by interval", drawn_by("backtest.advice_over_time", result)),
+        Chart("Price over time", drawn_by("backtest.prices_under_advice", result)),
+        Heading("Settings and assumptions"),
+        *map(Note, [*backtest_notes(result), NO_LICENCE]),
+    ]
+    intervals = wording.count(len(result.intervals), "interval")
+    title = f"Backtest for {result.owner}: {intervals}, with a lag of {in_words(result.lag)}"
+    return Document(title, blocks, result.history.labels)
+
+
+def verdict(result: Backtest) -> list[str]:
+    """Whether the advice gained, whether that may be luck, and whether a plainer rule did better."""
+    rows = result.summary.set_index("policy")
+    advice, most = rows.loc["advice"], rows.loc["hindsight", "gain"]
+    gain, limit = wording.amount(abs(advice["gain"])), wording.amount(most)
+    if most < LESS_THAN_A_CENT:
+        nothing = "Nothing was to be gained: even in hindsight, no strategy beats the bids as made."
+        return [nothing, *[f"The advice loses {gain}."] * bool(advice["gain"] <= -LESS_THAN_A_CENT)]
+    if abs(advice["gain"]) < LESS_THAN_A_CENT:
+        lines = [f"The advice gains nothing, where hindsight would have gained {limit}."]
+    elif advice["gain"] < 0:
+        lines = [
+            f"The advice loses {gain}: bidding as submitted would have been better. Hindsight "
+            f"would have gained {limit}."
+        ]
+    else:
+        lines = [
+            f"The advice gains {gain} over bidding as submitted, or "
+            f"{wording.amount(advice['gain'] / result.intervals['hours'].sum())} an hour. That is "
+            f"{advice['share']:.0%} of the {limit} that hindsight would have gained."
+        ]
+    if np.isnan(advice["low"]):
+        lines.append("There are too few intervals to tell skill from luck.")
+    elif advice["low"] < advice["high"]:
+        luck = ", so this may be luck" * bool(advice["low"] <= 0 <= advice["high"])
+        lines.append(f"The 95% interval of its gain is {_range(advice, 'low', 'high')}{luck}.")
+    return [*lines, _against_the_rest(rows.drop(["advice", "as_submitted", "hindsight"]))]
+
+
+def _against_the_rest(rows: pd.DataFrame) -> str:
+    rival = rows.loc[rows["gain"].idxmax()]
+    name, lead = NAMES[rival.name], rival["advice_ahead"]
+    if abs(lead) < LESS_THAN_A_CENT:
+        return f"{name.capitalize()} does just as well."
+    clear = rival["ahead_low"] > 0 or rival["ahead_high"] < 0
+    doubt = "" if clear or np.isnan(rival["ahead_low"]) else ", which is within chance"
+    if lead < 0:
+        return f"{name.capitalize()} beats the advice by {wording.amount(-lead)}{doubt}."
+    return f"It beats the best of the plainer rules, {name}, by {wording.amount(lead)}{doubt}."
+
+
+def _range(row: pd.Series, low: str, high: str) -> str:
+    if np.isnan(row[low]):
+        return ""
+    return f"{wording.amount(row[low])} to {wording.amount(row[high])}"
+
+
+def _policies(result: Backtest) -> Table:
+    summary = result.summary
+    frame = pd.DataFrame(
+        {
+            "policy": summary["policy"].str.replace("_", " "),
+            "gain": summary["gain"],
+            "95% interval": summary.apply(_range, axis=1, args=("low", "high")),
+            "of hindsight": summary["share"],
+            "moves in": summary["moves"],
+            "loses in": summary["loses"],
+        }
+    )
+    money = "z,.0f" if summary["gain"].abs().max() >= 100 else "z,.2f"
+    return Table("Total gain by policy", frame, {"gain": money, "of hindsight": "z.0%"})
+
+
+def _losses(result: Backtest) -> str:
+    gains = result.intervals["gain"]
+    line = (
+        f"The advice gains in {(gains > 0).sum():,} of {wording.count(len(gains), 'interval')} "
+        f"and loses in {(gains < 0).sum():,}."
+    )
+    if gains.min() >= 0:
+        return line
+    when = wording.when(result.intervals["time"][gains.idxmin()])
+    return f"{line} Its worst loss is {wording.amount(-gains.min())} an hour, on {when}."
+
+
+def _coming(result: Backtest) -> list[Block]:
+    if not result.coming:
+        return []
+    first = result.coming[0]
+    volume = f"{wording.amount(abs(first.demand_mw))} MW" + " surplus" * (first.demand_mw < 0)
+    blocks: list[Block] = [
+        Heading(f"The advice for {wording.when(first.time)}, {volume}"),
+        Text(_coming_advice(result.owner, first)),
+    ]
+    if first.assumption:
+        cure = " Give the demand with --next-demand." * first.assumption.endswith("demand")
+        blocks.append(Note(f"Assumed for that interval: {first.assumption}.{cure}"))
+    formats = dict.fromkeys(("expected gain", "worst case"), "z,.0f") | {"strategy": ""}
+    formats |= dict.fromkeys(("chance of gain", "chance of loss"), ".0%")
+    blocks.append(Table("Each strategy (gains an hour)", _spaced(first.strategies), formats))
+    if len(result.coming) > 1:
+        frame = _spaced(coming_table(result)).drop(columns="spread mw")
+        blocks.append(Table("All the intervals to come", frame, formats, max_rows=48))
+    return blocks
+
+
+def _coming_advice(owner: str, coming: Coming) -> str:
+    line = f"{owner} is best off {action(coming.move, coming.demand_mw)}"
+    if coming.expected_gain < LESS_THAN_A_CENT:
+        return f"{line}: no other strategy is expected to gain."
+    row = coming.strategies.set_index("strategy").loc[coming.strategy]
+    return (
+        f"{line}. It can expect to gain {wording.amount(coming.expected_gain)} an hour, with a "
+        f"{row['chance_of_loss']:.0%} chance of a loss, if its rivals' curve is uncertain by "
+        f"{wording.amount(coming.spread_mw)} MW."
+    )
+
+
+def _spaced(frame: pd.DataFrame) -> pd.DataFrame:
+    return frame.rename(columns=lambda name: name.replace("_", " "))
+
+
+def backtest_notes(result: Backtest) -> list[str]:
+    """The settings in force, what was known, and what was assumed."""
+    settings, history = result.settings, result.history
+    own = settings.strategies.of([result.owner])[0]
+    limits = [f"{k.replace('_', ' ')} {v}" for k, v in asdict(settings.rules).items() if v]
+    # Only the notes on the input and the payoff apply: the walk forms no clusters.
+    plain = Context(history, replace(settings, grouping=Grouping("owners")), SingleMarket())
+    return [
+        f"Strategies ({' and '.join(settings.strategies.kinds)}): "
+        f"{'; '.join(str(settings.strategies.value(s)) for s in own)}. Rules: {', '.join(limits)}.",
+        f"Each choice knows rivals' bids that are at least {in_words(result.lag)} old, the owner's "
+        f"own bids and {_demand_known(result)}. Rivals are assumed not to react to the advice.",
+        f"Means are taken over {in_words(result.window)}. The last equilibrium is that of "
+        f"{settings.grouping.players}. The bootstrap draws blocks of "
+        f"{wording.count(result.block, 'interval')}.",
+        _price_fit(result.intervals),
+        *analysis_notes(Analysis(plain, (), {}, result.notes)),
+    ]
+
+
+def _demand_known(result: Backtest) -> str:
+    blank = np.isnan(result.history.intervals.get("forecast_mw", np.array([np.nan])))
+    if blank.all():
+        return "the real demand"
+    stand_in = f" (the real demand for {wording.count(int(blank.sum()), 'snapshot')} without one)"
+    return "the forecast of demand" + stand_in * bool(blank.any())
+
+
+def _price_fit(intervals: pd.DataFrame) -> str:
+    published = intervals.get("published_price", pd.Series(dtype=float)).dropna()
+    if published.empty:
+        return "Gains come from a plain merit order, with no published prices to check it against."
+    error = (intervals["price_as_bid"] - published).abs().mean()
+    return (
+        f"Gains come from a plain merit order, which misses the published price by "
+        f"{wording.price(error)} on average, where its mean is {wording.price(published.mean())}."
+    )
+
+
+def coming_table(result: Backtest) -> pd.DataFrame:
+    """A row for each interval to come."""
+    columns = ["time", "demand_mw", "strategy", "expected_gain", "spread_mw"]
+    rows = [[getattr(coming, name) for name in columns] for coming in result.coming]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def backtest_tables(result: Backtest) -> dict[str, pd.DataFrame]:
+    """The CSV files of `--out`."""
+    return {
+        "policies.csv": result.summary,
+        "intervals.csv": result.intervals,
+        "gains.csv": result.gains.reset_index(),
+        "choices.csv": result.choices.reset_index(),
+        "coming.csv": coming_table(result),
+    }
+
+
+def backtest_data(result: Backtest) -> dict[str, Any]:
+    """Totals are money; the gains of intervals are per hour."""
+
+    def rows(frame: pd.DataFrame) -> list[dict[str, Any]]:
+        return frame.assign(time=[time.isoformat() for time in frame["time"]]).to_dict("records")
+
+    return {
+        "focus": result.owner,
+        "lag_hours": result.lag / 3600,
+        "findings": verdict(result),
+        "gain": result.gain,
+        "policies": result.summary.to_dict("records"),
+        "intervals": rows(result.intervals),
+        "coming": [
+            row | {"assumed": c.assumption, "strategies": c.strategies.to_dict("records")}
+            for row, c in zip(rows(coming_table(result)), result.coming, strict=True)
+        ],
+        "notes": backtest_notes(result),
+    }

@@ -1,0 +1,67 @@
+"""Charts of a backtest."""
+
+import pandas as pd
+from plotly.graph_objects import Figure
+from plotly.subplots import make_subplots
+
+from gamekit.advice.backtesting import Backtest
+from gamekit.report.charts.prices import MOST_POINTS
+from gamekit.report.style import INK, MUTED, colour, styled
+
+LINES = {
+    "hindsight": {"color": INK, "width": 1.5, "dash": "dot"},
+    "advice": {"color": colour(0), "width": 3},
+    "trailing_mean": {"color": colour(1), "width": 1.5},
+    "last_best_reply": {"color": colour(2), "width": 1.5},
+    "last_equilibrium": {"color": colour(4), "width": 1.5},
+}
+
+
+def cumulative_gains(result: Backtest) -> Figure:
+    """Each policy's running total, over bidding as submitted."""
+    money = result.gains.mul(result.intervals["hours"].to_numpy(), axis=0).cumsum()
+    money, figure = _on_the_clock(result, money, "last"), Figure()
+    for policy, line in LINES.items():
+        name = policy.replace("_", " ")
+        figure.add_scatter(x=money.index, y=money[policy], name=name, mode="lines", line=line)
+    figure.update_yaxes(zeroline=True, zerolinecolor=MUTED, hoverformat=",.0f")
+    return styled(figure, y_title="gain so far").update_layout(hovermode="x unified")
+
+
+def advice_over_time(result: Backtest) -> Figure:
+    """The strategy advised and its gain, beside the most that could have been gained."""
+    gains = _on_the_clock(result, result.gains, "mean")
+    told = _on_the_clock(result, result.choices, "first")["advice"]
+    figure = make_subplots(2, 1, shared_xaxes=True, row_heights=[0.7, 0.3], vertical_spacing=0.05)
+    for policy, shade in (("hindsight", MUTED), ("advice", colour(0))):
+        line = {"color": shade, "width": 1, "shape": "hv"}
+        figure.add_scatter(
+            x=gains.index, y=gains[policy], name=policy, mode="lines", line=line, fill="tozeroy"
+        )
+    line = {"color": INK, "width": 1.5, "shape": "hv"}
+    figure.add_scatter(x=told.index, y=told, name="strategy", mode="lines", line=line, row=2, col=1)
+    styled(figure, height=440).update_layout(hovermode="x unified")
+    figure.update_yaxes(title_text="gain an hour", hoverformat=",.0f", row=1)
+    return figure.update_yaxes(title_text="strategy", row=2)
+
+
+def prices_under_advice(result: Backtest) -> Figure:
+    """The price as published, as bid, and with the owner following the advice."""
+    lines = {
+        "published_price": ("published", MUTED),
+        "price_as_bid": ("as bid", colour(0)),
+        "price": ("with the advice", colour(3)),
+    }
+    prices = _on_the_clock(result, result.intervals.filter(lines), "mean").dropna(axis=1, how="all")
+    figure = Figure()
+    for column in prices:
+        name, line = lines[column][0], {"color": lines[column][1], "width": 1.5}
+        figure.add_scatter(x=prices.index, y=prices[column], name=name, mode="lines", line=line)
+    return styled(figure, y_title="price").update_layout(hovermode="x unified")
+
+
+def _on_the_clock(result: Backtest, frame: pd.DataFrame, how: str) -> pd.DataFrame:
+    """A row for each interval by its local time or, over a long period, for each run of them."""
+    clock = pd.DatetimeIndex([time.tz_localize(None) for time in result.intervals["time"]])
+    run = pd.RangeIndex(len(frame)) // -(-len(frame) // MOST_POINTS)
+    return frame.reset_index(drop=True).groupby(run).agg(how).set_axis(clock[~run.duplicated()])
