@@ -9,7 +9,10 @@ size of the Australian market. Each reading runs in a process of its own, for it
 import argparse
 import multiprocessing
 import tempfile
+import time
 from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -64,17 +67,26 @@ def peak_megabytes() -> float:
     return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
 
 
-def measure(path: Path, ours: bool, repeats: int) -> tuple[float, float]:
-    """The time of one reading, and the memory that it adds at its peak."""
+@dataclass(frozen=True)
+class Cost:
+    """What one reading takes: the best wall-clock time, mean CPU time, and added peak memory."""
+
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def measure(path: Path, ours: bool, repeats: int) -> Cost:
     by_pandas = pd.read_csv if path.suffix == ".csv" else pd.read_parquet
-    read = read_bids if ours else by_pandas
+    read = partial(read_bids if ours else by_pandas, path)
     before = peak_megabytes()
-    first = best_time(lambda: read(path), 1)
-    memory = peak_megabytes() - before
-    return (best_time(lambda: read(path), repeats) if repeats else first), memory
+    read()
+    megabytes, start = peak_megabytes() - before, time.process_time()
+    seconds = best_time(read, repeats)
+    return Cost(seconds, (time.process_time() - start) / repeats, megabytes)
 
 
-def in_new_process(path: Path, ours: bool, repeats: int) -> tuple[float, float]:
+def in_new_process(path: Path, ours: bool, repeats: int) -> Cost:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
         return pool.submit(measure, path, ours, repeats).result()
 
@@ -86,24 +98,24 @@ def main() -> None:
     for days in parser.parse_args().days:
         with tempfile.TemporaryDirectory() as folder:
             for path in write_bids(Path(folder), days):
-                repeats = 30 // days
-                seconds, memory = in_new_process(path, True, repeats)
-                peer_seconds, peer_memory = in_new_process(path, False, repeats)
+                ours, peer = (in_new_process(path, o, max(1, 40 // days)) for o in (True, False))
                 steps = days * INTERVALS * STEPS
                 rows.append(
                     [
                         {".csv": "CSV", ".parquet": "Parquet"}[path.suffix],
                         days,
                         f"{steps:,}",
-                        duration(seconds),
-                        duration(peer_seconds),
-                        f"{seconds / peer_seconds:.2f}",
-                        f"{seconds / steps * 1e9:,.0f} ns",
-                        f"{memory:,.0f} MB",
-                        f"{peer_memory:,.0f} MB",
+                        duration(ours.seconds),
+                        duration(peer.seconds),
+                        f"{ours.seconds / peer.seconds:.2f}",
+                        f"{ours.cpu_seconds / peer.cpu_seconds:.2f}",
+                        f"{ours.seconds / steps * 1e9:,.0f} ns",
+                        f"{ours.megabytes:,.0f} MB",
+                        f"{peer.megabytes:,.0f} MB",
                     ]
                 )
-    header = ["format", "days", "rows", "read_bids", "pandas", "ratio", "a row", "memory", "pandas"]
+    header = ["format", "days", "rows", "read_bids", "pandas", "ratio", "CPU ratio", "a row"]
+    header += ["memory", "pandas' memory"]
     print_table("Reading and checking tidy bids", header, sorted(rows, key=lambda row: row[:2]))
 
 
