@@ -78,13 +78,13 @@ def _sweep(result: Islanding) -> Iterator[Block]:
     shown = ["case", *varied, "xi", "sigma", "tau", "feasible", "load_mw", "generation_mw"]
     shown += [] if rows["proven"].all() else ["proven"]
     shown += [] if rows["feasible"].all() else ["stopped_by"]
-    yield Table("Verdicts", rows[shown], dict.fromkeys(("xi", "sigma", "tau"), "g"), max_rows=40)
     for (model, load_model), runs in rows.groupby(["model", "load_model"], sort=False):
         if len(runs) > 1:
             title = f"Load served, model {model} with {load_model} loads"
             yield Chart(
                 title, partial(charts.sweep_chart, runs), "NF: the island does not survive."
             )
+    yield Table("Verdicts", rows[shown], dict.fromkeys(("xi", "sigma", "tau"), "g"), max_rows=40)
 
 
 def _plan(case: str, plan: Plan) -> Iterator[Block]:

@@ -6,12 +6,12 @@ from functools import partial
 from itertools import product
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from gamekit.errors import InputError, suggestion
 from gamekit.models.islanding.area import MODELS, Area, Program, Reserves
 from gamekit.models.islanding.plan import TIME_LIMIT, Plan, plan_island
+from gamekit.models.sweeps import values_of
 from gamekit.parallel import Progress, run_in_order
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Source
@@ -111,10 +111,10 @@ def island(
         cases = _only(str(case), cases)
 
     given = {"xi": xi, "sigma": sigma, "tau": tau}
-    swept = {name: _values(name, values) for name, values in given.items() if values is not None}
+    swept = {name: values_of(name, values) for name, values in given.items() if values is not None}
     programs = [
         Program(int(number) if number in MODELS else number, loads)
-        for number, loads in product(_values("model", model), _values("load_model", load_model))
+        for number, loads in product(values_of("model", model), values_of("load_model", load_model))
     ]
     names, tasks = [], []
     for name, listed in cases.items():
@@ -129,13 +129,6 @@ def island(
     if defaults and not all(cases.values()):
         notes += (f"Assumed, as no case was given: {', '.join(defaults)}.",)
     return Islanding(tuple(names), tuple(plans), notes, islands.sources)
-
-
-def _values(name: str, given: Any) -> list[Any]:
-    values = [given] if np.isscalar(given) else list(dict.fromkeys(given))
-    if not values:
-        raise InputError(f"The list for {name} is empty. Give at least one value.")
-    return values
 
 
 def _only(case: str, cases: dict[str, dict[str, Reserves]]) -> dict[str, dict[str, Reserves]]:

@@ -40,6 +40,7 @@ def sweep_chart(summary: pd.DataFrame) -> Figure:
 
 def switching_chart(plan: Plan) -> Figure:
     """Generation above the axis and load below it, kept or tripped, at each substation."""
+    from plotly.colors import hex_to_rgb
     from plotly.graph_objects import Figure
 
     from gamekit.report.style import colour, label, styled
@@ -56,7 +57,10 @@ def switching_chart(plan: Plan) -> Figure:
                 y=sign * part["mw"],
                 hovertext=part["element"].map(label),
                 name=f"{side} {word}",
-                marker={"color": colour(index), "opacity": opacity, "line": {"color": "white"}},
+                marker={
+                    "color": f"rgba{(*hex_to_rgb(colour(index)), opacity)}",
+                    "line": {"color": "white"},
+                },
             )
     order = [label(name) for name in rows["sas"].unique()]
     figure.update_layout(barmode="relative").update_xaxes(type="category", categoryarray=order)

@@ -1,0 +1,132 @@
+"""Equilibria for every scenario that was asked for, each beside perfect competition."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import product
+from typing import Any
+
+import pandas as pd
+
+from gamekit.errors import InputError, suggestion
+from gamekit.models.expansion.equilibrium import Equilibrium, find_equilibrium
+from gamekit.models.expansion.recovery import MAX_STEPS, TOLERANCE
+from gamekit.models.expansion.system import Scenario, System
+from gamekit.models.sweeps import values_of
+from gamekit.parallel import Progress, run_in_order
+from gamekit.readers.network import Folder
+from gamekit.readers.options import ReadOptions
+
+TABLES = ("prices", "additions", "technologies", "firms", "plant", "dispatch", "flows", "recovery")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Expansion:
+    """The Cournot equilibrium of each run, and the competitive one if that was asked for."""
+
+    system: System
+    cournot: Mapping[str, Equilibrium]
+    competitive: Mapping[str, Equilibrium]
+
+    def __repr__(self) -> str:
+        return f"<Expansion of {self.system.name}: {', '.join(self.cournot)}>"
+
+    def _repr_html_(self) -> str:
+        from gamekit.report.expansion import expansion_document
+        from gamekit.report.html import render_fragment
+
+        return render_fragment(expansion_document(self))
+
+    @property
+    def equilibria(self) -> dict[tuple[str, str], Equilibrium]:
+        """Every equilibrium, by run and conduct."""
+        conducts = {"cournot": self.cournot, "competitive": self.competitive}
+        return {
+            (run, conduct): found[run]
+            for run, (conduct, found) in product(self.cournot, conducts.items())
+            if run in found
+        }
+
+    @property
+    def summary(self) -> pd.DataFrame:
+        """A row for each run and conduct."""
+        return pd.DataFrame(
+            {"run": run, "conduct": conduct} | equilibrium.summary
+            for (run, conduct), equilibrium in self.equilibria.items()
+        )
+
+    def table(self, name: str) -> pd.DataFrame:
+        """One of an equilibrium's tables, such as `prices`, for all runs and conducts."""
+        if name not in TABLES:
+            raise InputError(f'There is no table "{name}". {suggestion(name, TABLES)}')
+        frames = {key: getattr(equilibrium, name) for key, equilibrium in self.equilibria.items()}
+        stacked = pd.concat(frames, names=["run", "conduct"])
+        return stacked.reset_index(["run", "conduct"]).reset_index(drop=True)
+
+
+def expand(
+    source: Folder | System,
+    *,
+    case: str | None = None,
+    run: str | Iterable[str] | None = None,
+    model: int | None = None,
+    co2_price: float | Iterable[float] | None = None,
+    incentive_scale: float | Iterable[float] | None = None,
+    slope_scale: float | Iterable[float] | None = None,
+    competitive: bool = True,
+    tolerance: float = TOLERANCE,
+    max_steps: int = MAX_STEPS,
+    jobs: int = 1,
+    options: ReadOptions | None = None,
+    progress: Progress | None = None,
+) -> Expansion:
+    """Find what Cournot firms build, where and when, and what price takers would.
+
+    `source` is a folder of tables, or those tables by name. `run` names rows of `runs.csv`, or is
+    "all"; by default it is the first. The other settings replace those of the run, and lists of
+    them are swept in all combinations.
+    """
+    from gamekit.readers.expansion import read_system
+
+    if not (tolerance > 0 and max_steps >= 1):
+        raise InputError("The tolerance and the number of steps must be above 0. Raise them.")
+    names = [] if run is None else values_of("run", run)
+    system = source if isinstance(source, System) else read_system(source, case, options, names)
+    given = {"co2_price": co2_price, "incentive_scale": incentive_scale, "slope_scale": slope_scale}
+    swept = {name: values_of(name, values) for name, values in given.items() if values is not None}
+    scenarios = _scenarios(system, names, model, swept)
+
+    keys = list(product(scenarios, (False, True) if competitive else (False,)))
+    tasks = [(system, scenarios[name], takes_prices) for name, takes_prices in keys]
+    solver = partial(_solve, tolerance=tolerance, max_steps=max_steps)
+    found: dict[bool, dict[str, Equilibrium]] = {False: {}, True: {}}
+    results = run_in_order(solver, tasks, jobs, progress)
+    for (name, takes_prices), equilibrium in zip(keys, results, strict=True):
+        found[takes_prices][name] = equilibrium
+    return Expansion(system, found[False], found[True])
+
+
+def _scenarios(
+    system: System, names: list[str], model: int | None, swept: dict[str, list[float]]
+) -> dict[str, Scenario]:
+    for name in sorted(set(names) - {"all", *system.runs}):
+        raise InputError(f'"{system.name}" has no run "{name}". {suggestion(name, system.runs)}')
+    runs = dict(system.runs) or {"base": Scenario(system.fullest_model)}
+    if not names:
+        # Model 1 pays no incentives, so a sweep of them would show nothing.
+        wanted = [model] if model else [2, 3] if "incentive_scale" in swept else [1, 2, 3]
+        names = [next((name for name in runs if runs[name].model in wanted), next(iter(runs)))]
+    settings: dict[str, list[Any]] = dict(swept) if model is None else {"model": [model], **swept}
+    scenarios = {}
+    for name, point in product(runs if "all" in names else names, product(*settings.values())):
+        changes = dict(zip(settings, point, strict=True))
+        scenario = replace(runs[name], **changes)
+        if scenario != runs[name] or any(len(values) > 1 for values in settings.values()):
+            prefix = [name] if len(names) > 1 or "all" in names else []
+            name = " ".join([*prefix, *(f"{key}={value:.12g}" for key, value in changes.items())])
+        scenarios[name] = scenario
+    return scenarios
+
+
+def _solve(task: tuple[System, Scenario, bool], tolerance: float, max_steps: int) -> Equilibrium:
+    return find_equilibrium(*task, tolerance, max_steps)

@@ -1,0 +1,15 @@
+"""Settings that may be given as one value or as several to sweep."""
+
+from typing import Any
+
+import numpy as np
+
+from gamekit.errors import InputError
+
+
+def values_of(name: str, given: Any) -> list[Any]:
+    """The distinct values of a setting, in order."""
+    values = [given] if np.isscalar(given) else list(dict.fromkeys(given))
+    if not values:
+        raise InputError(f"The list for {name} is empty. Give at least one value.")
+    return values
