@@ -117,7 +117,7 @@ class _Market:
 
     def test(self, pairs: IntArray, least_correlation: float) -> FloatArray:
         """Rows of COLUMNS for those of these pairs whose residuals correlate enough."""
-        both = self.present[pairs].all(axis=1)
+        both = self.present[pairs[:, 0]] & self.present[pairs[:, 1]]
         controls, moves = self._controls(pairs) * both[:, None], self.moves[pairs] * both[:, None]
         # A unit that kept its prices has not moved against the market.
         residuals = _regress_out(controls, moves) * (moves != 0)

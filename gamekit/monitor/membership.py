@@ -1,6 +1,7 @@
 """Units that jump from their cluster, and units that stand outside every cluster."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -61,7 +62,7 @@ class ClusterLog:
     def __init__(self, panel: Panel) -> None:
         self._panel = panel
         self._column = pd.Index(panel.units, dtype=object)
-        self._labels: NDArray[np.int16] = np.full(panel.mw.shape, ABSENT, np.int16)
+        self._labels: NDArray[Any] = np.full(panel.mw.shape, ABSENT, np.int32)
         self._kinds: dict[int, tuple[str, ...]] = {}
         self._outside: dict[int, list[tuple[int, float]]] = {}
 
@@ -92,7 +93,8 @@ class ClusterLog:
             if share < HOME_SHARE:
                 continue
             at_home = labels == visits.argmax()
-            for index in 1 + np.flatnonzero(at_home[:-1] & ~at_home[1:] & (labels[1:] != ABSENT)):
+            leaves = at_home[:-1] & ~at_home[1:] & (labels[1:] != ABSENT)
+            for index in (1 + np.flatnonzero(leaves)).tolist():
                 levels = self._panel.levels[:, index - 1 : index + 1, unit].astype(float)
                 change = np.nan_to_num(np.abs(levels[:, 1] - levels[:, 0]))
                 if change.max() >= JUMP:

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from gamekit.market import History
+from gamekit.market import History, Snapshot
 from payoff.arrays import FloatArray, IntArray, NameArray
+from payoff.merit_order import clear
 
 # Single precision halves the memory that a year takes, and no screen needs seven digits.
 Matrix = NDArray[np.float32]
@@ -22,6 +23,9 @@ class Panel:
     `levels` has the bids first and the offers second. A level is the MW-weighted mean of
     asinh(price / `scale`), so that a change of 0.1 is one of about 10% and a step at the cap does
     not drown the rest; it is NaN where the unit has no step. `owner` is each unit's last one.
+
+    `prices` has each snapshot's price, or NaN if it cannot be cleared. `typical_price`, their
+    median size where they are not zero, gives the screens a scale in any currency.
     """
 
     units: NameArray
@@ -29,7 +33,13 @@ class Panel:
     owner: IntArray
     mw: Matrix
     levels: Matrix
-    scale: float
+    prices: FloatArray
+    typical_price: float
+
+    @property
+    def scale(self) -> float:
+        """The size of price below which a change counts in money rather than in percent."""
+        return LINEAR_SHARE * self.typical_price
 
     def moves(self, rows: slice) -> FloatArray:
         """The change of each unit's level into each of these snapshots but the first, or NaN."""
@@ -50,8 +60,11 @@ def first_steps(history: History) -> IntArray:
     return np.append(np.searchsorted(codes, np.arange(len(history), dtype=codes.dtype)), len(codes))
 
 
-def build_panel(history: History, typical_price: float) -> Panel:
+def build_panel(history: History) -> Panel:
     """Sum the steps, some snapshots at a time."""
+    prices = np.array([_price(snapshot) for snapshot in history])
+    sizes = np.abs(prices[np.abs(prices) > 0])
+    typical_price = float(np.median(sizes)) if len(sizes) else 1.0
     bids, scale = history.bids, LINEAR_SHARE * typical_price
     units, owners = (bids[name].cat.categories.to_numpy(object) for name in ("unit", "owner"))
     starts = first_steps(history)
@@ -72,4 +85,10 @@ def build_panel(history: History, typical_price: float) -> Panel:
         mw[rows] = side_mw.sum(axis=0)
         levels[:, rows] = total / np.where(side_mw > 0, side_mw, np.nan)
         owner[unit] = steps["owner"].array.codes
-    return Panel(units, owners, owner, mw, levels, scale)
+    return Panel(units, owners, owner, mw, levels, prices, typical_price)
+
+
+def _price(snapshot: Snapshot) -> float:
+    mw = snapshot.mw * snapshot.in_demand
+    can_clear = abs(snapshot.demand_mw) > 0 and mw.any()
+    return clear(snapshot.price, mw, snapshot.demand_mw).price if can_clear else np.nan

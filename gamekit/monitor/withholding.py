@@ -12,14 +12,12 @@ import numpy as np
 
 from gamekit.market import Snapshot
 from gamekit.monitor.thresholds import Thresholds
-from payoff.arrays import BoolArray, FloatArray, IntArray
+from payoff.arrays import FloatArray
 from payoff.merit_order import clear
 from payoff.rules import Rules
 from payoff.strategies import reprice
 
 ECONOMIC, PHYSICAL = "economic withholding", "physical withholding"
-# How many steps on either side, in the order of reference levels, count as a step's peers.
-PEERS = 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,16 +45,11 @@ class Withheld(NamedTuple):
 
 @dataclass(frozen=True)
 class ConductTest:
-    """The thresholds, the margin that they come to, and the market's limits on prices.
-
-    With `follows_peers`, a reference level moves as far as rivals' like steps have moved, which
-    is how an estimate from other days learns of today's fuel price.
-    """
+    """The thresholds, the margin that they come to, and the market's limits on prices."""
 
     thresholds: Thresholds
     margin: float
     rules: Rules
-    follows_peers: bool
 
     def run(
         self, snapshot: Snapshot, reference: FloatArray, missing: Sequence[Missing]
@@ -66,38 +59,34 @@ class ConductTest:
         unit, mw = snapshot.unit[steps], snapshot.mw[steps]
         names, owner = np.unique(snapshot.owners, return_inverse=True)
         rank, level = (self._rank(snapshot, p[steps]) for p in (snapshot.price, reference))
-        if self.follows_peers and (suspect := self._fails(rank, level)).any():
-            level[suspect] += _peer_drift(rank, level, owner[unit], suspect)
-        margin = self._clear(snapshot, rank, mw)
-        fails = self._fails(rank, level) & (level < margin)
+        as_bid = self._clear(snapshot, rank, mw)
+        allowed = np.maximum(self.thresholds.conduct * np.abs(level), self.margin)
+        fails = (rank - level > allowed) & (level < as_bid)
         found = []
-        for number in np.unique(owner[unit[fails & (rank >= margin)]]):
+        for number in np.unique(owner[unit[fails & (rank >= as_bid)]]):
             own = fails & (owner[unit] == number)
             reset = self._clear(snapshot, np.where(own, level, rank), mw)
-            own &= (rank >= margin) | (rank > reset)
+            own &= (rank >= as_bid) | (rank > reset)
             for index in np.unique(unit[own]):
                 kept = own & (unit == index)
-                prices = (sign * float(p[kept] @ mw[kept] / mw[kept].sum()) for p in (rank, level))
-                who = snapshot.units[index], names[number], ECONOMIC, float(mw[kept].sum())
-                found.append(Withheld(*who, *prices, sign * reset, self._matters(margin, reset)))
+                asked, due = sign * np.average([rank[kept], level[kept]], axis=1, weights=mw[kept])
+                who = str(snapshot.units[index]), names[number], ECONOMIC, float(mw[kept].sum())
+                found.append(Withheld(*who, asked, due, sign * reset, self._matters(as_bid, reset)))
         for name in sorted({part.owner for part in missing}):
             parts = [part for part in missing if part.owner == name]
             reset = self._clear(snapshot, rank, mw, parts)
             for part in parts:
-                if kept_mw := float(part.mw[self._rank(snapshot, part.price) < margin].sum()):
-                    impact = sign * reset, self._matters(margin, reset)
+                if kept_mw := float(part.mw[self._rank(snapshot, part.price) < as_bid].sum()):
+                    impact = sign * reset, self._matters(as_bid, reset)
                     found.append(
                         Withheld(part.unit, name, PHYSICAL, kept_mw, np.nan, np.nan, *impact)
                     )
         return found, sign * self._clear(snapshot, np.where(fails, level, rank), mw, missing) + 0.0
 
-    def _fails(self, rank: FloatArray, level: FloatArray) -> BoolArray:
-        return rank - level > np.maximum(self.thresholds.conduct * np.abs(level), self.margin)
-
-    def _matters(self, margin: float, reset: float) -> bool:
+    def _matters(self, as_bid: float, reset: float) -> bool:
         # Near a price of zero, any change at all is a large share.
         least = self.thresholds.impact * max(abs(reset), self.margin)
-        return margin > reset and margin - reset >= least
+        return as_bid > reset and as_bid - reset >= least
 
     def _rank(self, snapshot: Snapshot, price: FloatArray) -> FloatArray:
         return np.sign(snapshot.demand_mw) * reprice(price, 1.0, 0.0, self.rules)
@@ -110,18 +99,3 @@ class ConductTest:
         limit = self.rules.shortage_price(snapshot.demand_mw)
         shortage_rank = None if limit is None else np.sign(snapshot.demand_mw) * limit
         return clear(rank, mw, abs(snapshot.demand_mw), shortage_rank).price
-
-
-def _peer_drift(
-    rank: FloatArray, level: FloatArray, owner: IntArray, suspect: BoolArray
-) -> FloatArray:
-    """For each suspect step, the upper quartile of how far its peers are beyond their levels."""
-    order = np.argsort(level, kind="stable")[: np.count_nonzero(~np.isnan(level))]
-    place = np.empty(len(level), np.int64)
-    place[order] = np.arange(len(order))
-    near = place[suspect, None] + np.arange(-PEERS, PEERS + 1)
-    peer = order[near.clip(0, len(order) - 1)]
-    counts = (near >= 0) & (near < len(order)) & (owner[peer] != owner[suspect, None])
-    drift = np.sort(np.where(counts, (rank - level)[peer], np.inf), axis=1)
-    quartile = drift[np.arange(len(drift)), 3 * (counts.sum(axis=1) - 1) // 4]
-    return np.where(counts.any(axis=1), quartile.clip(0), 0)

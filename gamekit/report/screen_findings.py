@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from gamekit.monitor import availability, co_movement
-from gamekit.monitor.cases import has_known_costs
 from gamekit.monitor.flags import TIERS
+from gamekit.monitor.references import has_known_costs
 from gamekit.report import wording
 
 if TYPE_CHECKING:
@@ -41,7 +41,7 @@ def flag_findings(screening: Screening) -> Iterator[str]:
         yield (
             f"This plain clearing misses the published price by {wording.price(gap.mean())} on "
             f"average, against a published mean of "
-            f"{wording.price(snapshots['published_price'].mean())}: judge its price effects by that."
+            f"{wording.price(snapshots['published_price'].mean())}."
         )
 
 

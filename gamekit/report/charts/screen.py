@@ -1,4 +1,4 @@
-"""Charts of a screening. Long periods are drawn in buckets, so a year weighs no more than a week."""
+"""Charts of a screening. Long periods are drawn in buckets, which keeps a year's page small."""
 
 from __future__ import annotations
 
