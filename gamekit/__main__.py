@@ -1,6 +1,6 @@
 """`python -m gamekit` is the `gamekit` command."""
 
-from gamekit.cli import main
+from gamekit.cli import run
 
 if __name__ == "__main__":
-    main()
+    run()

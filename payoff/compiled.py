@@ -3,11 +3,13 @@
 import logging
 import zlib
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -21,7 +23,21 @@ def kernel(function: Function) -> Function:
 
 def lean_kernel(function: Function) -> Function:
     """Compile a function that Python calls and that makes no array, so counts no references."""
-    return _cached(function, _nrt=False)
+    compiled: Any = _cached(function, _nrt=False)
+    # Before it reads its cache, Numba imports all that it might need to compile, which takes a
+    # third of a second. A kernel without references needs none of that to load.
+    cache = getattr(compiled, "_cache", None)
+    if isinstance(cache, FunctionCache) and hasattr(cache, "_load_overload"):
+        cache.load_overload = partial(_load_at_once, cache, cache.load_overload)
+    return cast(Function, compiled)
+
+
+def _load_at_once(cache: Any, load_in_full: Any, signature: object, context: object) -> object:
+    try:
+        return cache._load_overload(signature, context)
+    except Exception:
+        # This leans on Numba's internals, so any surprise falls back to its own way.
+        return load_in_full(signature, context)
 
 
 def subroutine(function: Function) -> Function:

@@ -1,5 +1,5 @@
 """The command line: one file a command, and no logic."""
 
-from gamekit.cli.app import main
+from gamekit.cli.app import main, run
 
-__all__ = ["main"]
+__all__ = ["main", "run"]

@@ -1,5 +1,6 @@
 """The `gamekit` command: its subcommands, and how it ends."""
 
+import gc
 import logging
 import sys
 from collections.abc import Sequence
@@ -31,6 +32,17 @@ def build_app(only: str | None = None) -> typer.Typer:
                 command = import_module(f"gamekit.cli.{name}").command
                 app.command(name, rich_help_panel=panel)(command)
     return app
+
+
+def run() -> None:
+    """The entry point: `main`, in a process that does nothing else."""
+    # Imports make many objects that live to the end. Scanning them again and again, and once more
+    # at exit, would take a fifth of a short run.
+    gc.set_threshold(200_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> None:

@@ -81,15 +81,13 @@ def _together_and_alone(scenarios: Sequence[Scenario]) -> list[Block]:
     prices = together_and_alone(scenarios)
     partial = prices.loc[~prices.pop("proven"), "scenario"].tolist()
     gap = (prices["clusters, together"] - prices["owners, alone"]).abs().max()
+    verdict = "are the same" if gap < 0.005 else f"differ by up to {wording.price(gap)}"
     caption = "The price in the focal equilibrium, or the expected price in a mixed one."
     if partial:
         caption += f" Incomplete search: {wording.listing(partial)}."
     return [
         Heading("Acting together, or alone"),
-        Text(
-            "Clusters act together and owners alone. In these scenarios the two prices differ by "
-            f"up to {wording.price(gap)}."
-        ),
+        Text(f"Clusters act together and owners alone. Here the two prices {verdict}."),
         Chart(
             "The price under clusters and under owners",
             drawn_by("prices.together_and_alone", prices),

@@ -75,7 +75,9 @@ def _description(snapshot: Snapshot, named: NamedClusters) -> pd.DataFrame:
             for side in (own & snapshot.is_offer, own & ~snapshot.is_offer)
         ]
         largest = snapshot.units[members[np.argsort(-unit_mw[members], kind="stable")]]
-        rows.append((name, len(set(snapshot.owners[members])), *medians, ", ".join(largest[:3])))
+        rows.append(
+            (name, len(set(snapshot.owners[members])), *map(float, medians), ", ".join(largest[:3]))
+        )
     columns = ["cluster", "owners", "median offer", "median bid", "largest units"]
     return pd.DataFrame(rows, columns=columns).dropna(axis=1, how="all")
 

@@ -115,7 +115,8 @@ def _pure_advice(scenario: Scenario) -> list[str]:
 
 
 def _the_others(scenario: Scenario, movers: list[int]) -> list[str]:
-    staying = np.setdiff1d(np.arange(len(scenario.strategies)), movers)
+    by_size = np.argsort(-scenario.outcome.lineup.mw, kind="stable")
+    staying = by_size[~np.isin(by_size, movers)]
     if not len(staying):
         return []
     sizes = np.array(list(map(len, scenario.strategies)))

@@ -13,7 +13,7 @@ MOST_POINTS = 3000
 
 
 def prices_over_time(analysis: Analysis) -> Figure:
-    """The price as bid and as published in each snapshot, and in equilibrium where one was played."""
+    """The price as bid and as published, and in equilibrium where a snapshot was played."""
     table = analysis.prices
     clock = pd.DatetimeIndex([time.tz_localize(None) for time in table["time"]])
     prices = table.drop(columns="time").set_axis(clock)
