@@ -78,3 +78,11 @@ def test_a_unit_ramps_from_its_metered_output_where_that_is_given(converted):
 def test_dispatch_limits_are_for_australia_alone(converted):
     with pytest.raises(InputError, match="--dispatch-limits is for AEMO"):
         converted(nz_offers(("ARA", "01/02/2013", 1, 9, [(5, 1)])), dispatch_limits=True)
+
+
+def test_a_unit_without_a_region_keeps_its_steps(converted):
+    coal_alone = registration(("COAL", "Brown", "VIC1", "Generator", "Scheduled"))
+    conversion = converted(report(market()), coal_alone, dispatch_limits=True)
+    assert steps(conversion, unit="GAS") == [("offer", 90, 500)] * 2
+    assert list(conversion.bids["bus"].isna()) == [False, True] * 2
+    assert "No region is known for GAS" in conversion.warnings[0]

@@ -127,3 +127,13 @@ def test_a_demand_left_from_an_earlier_run_is_pointed_out(cli, save, tmp_path):
     save(**{"demand.csv": "time,demand_mw\n"})
     run = cli("convert", *save(BIDS), "--out", tmp_path)
     assert "demand.csv was there before" in run.out
+
+
+def test_a_list_that_names_none_of_the_units_is_no_obstacle(converted):
+    assert list(converted(BIDS, registration()).bids["owner"]) == ["COAL", "COAL", "GAS"]
+
+
+def test_utf_16_is_read_in_a_table_and_named_in_a_report(converted):
+    assert converted(LONG_DAY.encode("utf-16")).intervals == 50
+    with pytest.raises(InputError, match="saved again as UTF-16"):
+        converted(BIDS.encode("utf-16"))

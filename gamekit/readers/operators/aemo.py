@@ -12,7 +12,7 @@ from gamekit.readers.operators.aemo_limits import limits_of, within_limits
 from gamekit.readers.operators.aemo_network import regional_network
 from gamekit.readers.operators.aemo_units import Units, read_units
 from gamekit.readers.operators.result import Remarks
-from gamekit.readers.operators.stack import Reading, band_steps, fill, joined
+from gamekit.readers.operators.stack import Reading, band_steps, fill, stacked
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.sources import Member
 
@@ -44,7 +44,7 @@ def read(
     regions = _regions(tables, remarks)
     caps = Caps(tables.get("DISPATCHLOAD"), regions)
 
-    steps = joined(
+    steps = stacked(
         _steps(bids, day, units, caps, dispatch_limits)
         for day, bids in bids_in_force(tables, remarks)
     )

@@ -49,9 +49,9 @@ def bids_in_force(
 
 
 def _no_bids(given: list[str]) -> InputError:
-    has = f"have {' and '.join(given)}, but no day with both" if given else "have no energy bids:"
+    has = f"{' and '.join(given)}, but no day with both prices and MW" if given else "no bids"
     return InputError(
-        f"These AEMO files {has} prices and MW. Give a YESTBID report, or the tables "
+        f"These AEMO files have {has}. Give a YESTBID report, or the tables "
         "BIDDAYOFFER_D and BIDPEROFFER_D for the same days."
     )
 

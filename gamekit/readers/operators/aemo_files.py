@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from gamekit.errors import InputError
+from gamekit.readers.checks import optional
 from gamekit.readers.operators.formats import cached_table
 from gamekit.readers.operators.records import (
     CUT_SHORT,
@@ -29,19 +30,15 @@ PRICES = [f"PRICEBAND{band}" for band in range(1, 11)]
 WIDTHS = [f"BANDAVAIL{band}" for band in range(1, 11)]
 
 
-def _optional(*names: str) -> list[Column]:
-    return [Column(name, required=False) for name in names]
-
-
 _TIME = Column("SETTLEMENTDATE", "time")
 _BID = [Column("DUID", "text"), Column("BIDTYPE", "text"), Column("DIRECTION", "text", False)]
 _PRICES = [_TIME, *_BID, *(Column(name, blank_ok=True) for name in PRICES)]
 _WIDTHS = [
     *_BID,
     *(Column(name, blank_ok=True, minimum=0) for name in ("MAXAVAIL", *WIDTHS)),
-    *_optional("FIXEDLOAD", "ROCUP", "ROCDOWN"),
+    *map(optional, ("FIXEDLOAD", "ROCUP", "ROCDOWN")),
 ]
-_RUN = [_TIME, *_optional("INTERVENTION")]
+_RUN = [_TIME, optional("INTERVENTION")]
 _VERSION, _OFFERED = Column("BIDOFFERDATE", "text"), Column("OFFERDATE", "text", False)
 SCHEMAS = {
     "BIDDAYOFFER": [*_PRICES, _VERSION, Column("FIRSTDISPATCH", "time", blank_ok=True)],
@@ -55,20 +52,20 @@ SCHEMAS = {
     "DISPATCHPRICE": [*_RUN, Column("REGIONID", "text"), Column("RRP")],
     "DISPATCHREGIONSUM": [
         *(*_RUN, Column("REGIONID", "text"), Column("TOTALDEMAND")),
-        *_optional("DISPATCHABLELOAD", "UIGF"),
+        *map(optional, ("DISPATCHABLELOAD", "UIGF")),
     ],
     "DISPATCHLOAD": [
         *(*_RUN, Column("DUID", "text")),
-        *_optional("AVAILABILITY", "INITIALMW", "RAMPUPRATE", "RAMPDOWNRATE"),
+        *map(optional, ("AVAILABILITY", "INITIALMW", "RAMPUPRATE", "RAMPDOWNRATE")),
     ],
     "DISPATCHINTERCONNECTORRES": [
         *(*_RUN, Column("INTERCONNECTORID", "text")),
-        *_optional("MWFLOW", "MWLOSSES", "MARGINALLOSS", "IMPORTLIMIT", "EXPORTLIMIT"),
+        *map(optional, ("MWFLOW", "MWLOSSES", "MARGINALLOSS", "IMPORTLIMIT", "EXPORTLIMIT")),
     ],
     "DUDETAILSUMMARY": [
         *(Column(name, "text") for name in ("DUID", "REGIONID", "DISPATCHTYPE")),
         *(Column(name, "text", False) for name in ("PARTICIPANTID", "SCHEDULE_TYPE")),
-        *_optional("TRANSMISSIONLOSSFACTOR", "DISTRIBUTIONLOSSFACTOR"),
+        *map(optional, ("TRANSMISSIONLOSSFACTOR", "DISTRIBUTIONLOSSFACTOR")),
         Column("START_DATE", "time"),
     ],
 }

@@ -55,7 +55,8 @@ def within_limits(
     fixed, initial, up, down = (steps[name].to_numpy() for name in LIMITS)
     mw, must_mw = steps["mw"].to_numpy(copy=True), np.zeros(len(steps))
     before = steps.groupby(["time", unit, is_offer])["mw"].cumsum().to_numpy() - mw
-    networks = {} if lines is None or loads is None else dict(_networks(lines, loads))
+    can_clear = lines is not None and steps["bus"].notna().all()
+    networks = dict(_networks(lines, loads)) if can_clear else {}
     output, output_at, free = np.zeros(len(units)), None, 0
 
     for time, rows in sorted(steps.groupby("time").indices.items()):
@@ -95,7 +96,7 @@ def within_limits(
     must_run = steps.assign(price=floor, mw=must_mw)[must_mw > 0]
     key = [name for name in steps if name != "mw"]
     both = pd.concat([must_run, steps.assign(mw=mw - must_mw)])
-    return both.groupby(key, observed=True, sort=False, as_index=False)["mw"].sum()
+    return both.groupby(key, observed=True, sort=False, as_index=False, dropna=False)["mw"].sum()
 
 
 def _networks(

@@ -75,17 +75,15 @@ class Units:
             unknown = steps["unit"][steps["loss_factor"].isna()].unique()
             remarks.about_units(list(unknown), "without a loss factor: it is taken as 1")
             steps = steps.fillna({"loss_factor": 1.0})
-        if steps["bus"].notna().all():
-            return steps
         if steps["bus"].isna().all():
             remarks.assumptions.append("No unit's region is known: there is no network.")
-        else:
-            units = sorted(steps["unit"][steps["bus"].isna()].unique())
+            return steps.drop(columns="bus")
+        if units := sorted(steps["unit"][steps["bus"].isna()].unique()):
             remarks.warnings.append(
-                f"No region is known for {wording.listing(units, most=3)}, so the bids have no "
-                "bus and there is no network. Add the table DUDETAILSUMMARY, which has every unit."
+                f"No region is known for {wording.listing(units, most=3)}. To clear on the "
+                "network, fill in their bus or add the table DUDETAILSUMMARY, which has every unit."
             )
-        return steps.drop(columns="bus")
+        return steps
 
     def _facts(self, day: pd.Timestamp) -> pd.DataFrame:
         facts = pd.DataFrame(columns=[*FACTS, "loss_factor"], index=pd.Index([], dtype="str"))

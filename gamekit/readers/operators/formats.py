@@ -1,8 +1,10 @@
 """Which operator's file this is, told from its first rows."""
 
+import codecs
 import re
 from dataclasses import dataclass
 
+from gamekit.errors import InputError
 from gamekit.readers.sources import Member
 
 
@@ -44,6 +46,13 @@ _TEXT_FORMATS = {
     Format("new_zealand", "bands"): _opens_with("Grid.Injection.Point", "Band1.Power"),
     Format("new_zealand", "tranches"): _opens_with("PointOfConnection", "Tranche", "ProductClass"),
 }
+_UTF_16 = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+# These are parsed byte by byte. The others may be in any encoding that their readers know.
+_AS_PUBLISHED = {
+    Format("aemo", "report"),
+    Format("elexon", "records"),
+    *(Format("omie", layout) for layout in ("CAB", "DET", "prices", "exchange", "curve")),
+}
 # NEMOSIS's cache drops the rows that name a table, so its columns have to tell.
 _CACHED_TABLES = {
     "BIDDAYOFFER_D": {"DUID", "BIDTYPE", "PRICEBAND1"},
@@ -71,6 +80,11 @@ def identify(member: Member) -> Format | None:
         text = _first_text(member)
         for found, pattern in _TEXT_FORMATS.items():
             if re.match(pattern, text, re.IGNORECASE):
+                if member.head.startswith(_UTF_16) and found in _AS_PUBLISHED:
+                    raise InputError(
+                        f"{member.name}: this operator's file was saved again as UTF-16. "
+                        "Give it as it was downloaded."
+                    )
                 return found
     return Format("aemo", "cache") if cached_table(member) else None
 
@@ -80,14 +94,16 @@ def cached_table(member: Member) -> str | None:
     if member.kind == "parquet":
         columns = _parquet_columns(member)
     else:
-        columns = set(re.split(r'[",\r]+', _first_text(member).partition("\n")[0]))
+        header = member.head.partition(b"\n")[0].decode("utf-8-sig", "replace")
+        columns = set(re.split(r'[",\r]+', header))
     table = next((name for name, needed in _CACHED_TABLES.items() if needed <= columns), None)
     # The trading and pre-dispatch tables share these columns, but are by the half hour.
     return None if "PERIODID" in columns and "REGIONID" in columns else table
 
 
 def _first_text(member: Member) -> str:
-    return member.head[:4096].decode("utf-8-sig", "replace")
+    encoding = "utf-16" if member.head.startswith(_UTF_16) else "utf-8-sig"
+    return member.head[:4096].decode(encoding, "replace")
 
 
 def _parquet_columns(member: Member) -> set[str]:

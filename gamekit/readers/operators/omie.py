@@ -17,7 +17,7 @@ from gamekit.readers.operators.omie_results import (
 )
 from gamekit.readers.operators.registers import first_owner, listed
 from gamekit.readers.operators.result import Remarks
-from gamekit.readers.operators.stack import Reading, joined
+from gamekit.readers.operators.stack import Reading, stacked
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.sources import Member
 from gamekit.readers.table import Column
@@ -32,11 +32,11 @@ _SHARE = Column("PORCENTAJE PROPIEDAD", required=False, blank_ok=True)
 def read(files: Mapping[str, Sequence[Member]], options: ReadOptions, remarks: Remarks) -> Reading:
     """Steps from CAB and DET or, without those, from the curves that name units."""
     if "CAB" in files or "DET" in files:
-        steps = joined(_simple_orders(files, remarks))
+        steps = stacked(_simple_orders(files, remarks))
         curves = [member.name for member in files.get("curve", ())]
         remarks.left_out += [f"{name}: a curve adds nothing to CAB and DET." for name in curves]
     elif "curve" in files:
-        steps = joined(_curves(files["curve"], options, remarks))
+        steps = stacked(_curves(files["curve"], options, remarks))
     else:
         raise InputError("These OMIE files have no bids. Add the CAB and DET files of each day.")
     demand = _demand(steps, files, options, remarks)

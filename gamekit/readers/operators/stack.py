@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from gamekit.readers.bids.categories import joined
 from gamekit.readers.operators.clock import Clock
 from gamekit.readers.operators.result import Remarks
 from payoff.arrays import FloatArray
@@ -57,18 +58,18 @@ def tidy_bids(reading: Reading, remarks: Remarks) -> pd.DataFrame:
     steps = steps[steps["mw"] > 0]
     unit = steps["unit"].astype("category").cat.remove_unused_categories()
     unit = unit.cat.reorder_categories(unit.cat.categories.sort_values())
-    names = unit.cat.categories.to_series()
+    names = unit.cat.categories.astype("str").to_series()
     if reading.owners is None:
         remarks.assumptions.append(f"No {reading.register}: each unit is its own owner.")
         owners = names
     else:
-        owners = names.map(reading.owners)
+        owners = names.map(reading.owners).astype("str")
         remarks.about_units(
             names[owners.isna()], f"not in the {reading.register}: each is its own owner"
         )
     bids = steps.drop(columns="is_offer").assign(
         unit=unit,
-        owner=pd.Categorical(owners.fillna(names).astype(str))[unit.cat.codes],
+        owner=pd.Categorical(owners.fillna(names))[unit.cat.codes],
         side=pd.Categorical.from_codes(steps["is_offer"].astype("int8"), dtype=SIDES),
     )
     order = ["time", "unit", "owner", "side", "price", "mw", "bus", "loss_factor"]
@@ -94,10 +95,8 @@ def merit_order_prices(bids: pd.DataFrame, demand: pd.DataFrame) -> FloatArray:
     return prices
 
 
-def joined(pieces: Iterable[pd.DataFrame]) -> pd.DataFrame:
+def stacked(pieces: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """Frames one below another. Names stay categorical, which keeps a year of steps small."""
     frames = list(pieces)
-    for name in frames[0].select_dtypes("category"):
-        known = pd.CategoricalDtype(sorted({c for f in frames for c in f[name].cat.categories}))
-        frames = [frame.astype({name: known}) for frame in frames]
-    return pd.concat(frames, ignore_index=True)
+    columns = {name: joined([frame[name].array for frame in frames]) for name in frames[0]}
+    return pd.DataFrame(columns, copy=False)
