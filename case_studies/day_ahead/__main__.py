@@ -6,7 +6,7 @@ import sys
 import pandas as pd
 
 import gamekit
-from case_studies.day_ahead import exact, findings, scenarios
+from case_studies.day_ahead import exact, findings, scenarios, screens
 from case_studies.harness import Study, run_study, study_parser
 from gamekit.report.terminal import progress_bar
 
@@ -41,6 +41,7 @@ def compute(options: argparse.Namespace) -> Study:
             *exact.blocks(days),
             *scenarios.blocks(data, simulation),
             *findings.not_confirmed(simulation),
+            *screens.blocks(simulation, without_costs=not options.short, jobs=options.jobs),
         ],
         labels=["The simulation rests on assumed inputs"],
     )

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from payoff.arrays import FloatArray
-from payoff.day_ahead.balancing import MW_TOLERANCE, Balancing
+from payoff.day_ahead.balancing import Balancing
+from payoff.rules import MW_TOLERANCE
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from payoff.arrays import FloatArray
+from payoff.rules import MW_TOLERANCE
 
 LAST_PRICE_WEIGHT = 0.8
-MW_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)

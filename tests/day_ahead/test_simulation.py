@@ -229,3 +229,12 @@ def test_the_command_writes_tables_a_report_and_bids_that_read_back(cli, tmp_pat
 def test_days_that_hit_the_time_limit_are_labelled(cli):
     options = ("--scenario", "low", "--days", 2, "--seeds", 1, "--gap", 0, "--time-limit", 1e-9)
     assert "Some days stopped at the time limit" in cli("simulate", DATA, *options).out
+
+
+def test_screens_and_backtest_run_on_simulated_bids(pair):
+    plain, aggressive = (pair.tidy_bids(name).history() for name in pair.scenarios)
+    assert aggressive.labels == ("Simulated market",)
+    assert gamekit.screen(aggressive).leads["unit"].iloc[0] == "3"
+    assert "3" not in set(gamekit.screen(plain).flags["unit"])
+    backtest = gamekit.backtest(plain, focus="3", lag="72h", players="owners")
+    assert len(backtest.intervals) == 24

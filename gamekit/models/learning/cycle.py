@@ -25,9 +25,9 @@ from payoff.day_ahead import (
     settle,
 )
 from payoff.errors import MarketError
+from payoff.rules import MW_TOLERANCE
 
 KW_A_MW, HOURS_A_YEAR = 1000, 8760
-MW_TOLERANCE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
