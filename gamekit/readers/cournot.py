@@ -159,8 +159,8 @@ def _read_generators(data: NetworkData) -> Table:
             "mpc.gencost. To use bids instead, name them, and give the folder as --network."
         )
     table = read_table(data.tables["generators"], GENERATORS, data.options)
-    if table.frame.empty:
-        raise InputError(f"{table.name} has no rows. Add a generator.")
+    if not (table.frame["capacity_mw"] > 0).any():
+        raise InputError(f"{table.name}: no generator has a capacity above zero. Add one.")
     names = table.frame["generator"].astype(str)
     table = with_defaults(table, {"firm": names, "min_mw": 0.0, "cost_slope": 0.0})
     reject_repeats(table, ["generator"], 'generator "{generator}"')

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from gamekit.models.cournot.comparison import TABLES
-from gamekit.models.cournot.demand import ElasticDemand, LinearDemand
 from gamekit.report import wording
+from gamekit.report.cournot_notes import assumptions
 from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def cournot_document(comparison: ConductComparison) -> Document:
     blocks += [Text(_finding(equilibrium)) for equilibrium in comparison.equilibria.values()]
     blocks += [*_checks(comparison), *_summaries(comparison)]
     blocks += [*_network_blocks(comparison), *_firm_blocks(comparison)]
-    blocks += [Heading("Assumptions"), *map(Note, _notes(comparison))]
+    blocks += [Heading("Assumptions"), *map(Note, assumptions(comparison))]
     labels = list(comparison.market.labels)
     grids = [equilibrium.outcome.grid for equilibrium in comparison.equilibria.values()]
     if not all(grid.converged for grid in grids):
@@ -64,7 +64,7 @@ def cournot_data(comparison: ConductComparison) -> dict[str, Any]:
         "arbitrage": comparison.arbitrage,
         "markup_rule": vars(rule) if rule else None,
         "capacity": comparison.capacity_concentration,
-        "notes": list(_notes(comparison)),
+        "notes": list(assumptions(comparison)),
         "conducts": [
             {
                 "name": name,
@@ -113,17 +113,15 @@ def _setting(comparison: ConductComparison) -> str:
 
 def _finding(equilibrium: Equilibrium) -> str:
     figures, base = equilibrium.summary, equilibrium.competitive
+    if np.isnan(figures["mean_price"]):
+        return f"{equilibrium.conduct.name}: nothing is consumed at any price that covers a cost."
     said = f"{equilibrium.conduct.name}: the mean price is {wording.price(figures['mean_price'])}"
-    if equilibrium.outcome is not base and base.demand_mw.sum() > 1e-3:
+    if equilibrium.outcome is not base:
         competitive = base.price @ base.demand_mw / base.demand_mw.sum()
         said += f", against {wording.price(competitive)} under competition"
-        if np.isfinite(change := figures["total_surplus_change_pct"]):
-            consumers = figures["consumer_surplus_change_pct"]
-            said += (
-                f". Consumers {'lose' if consumers <= 0 else 'gain'} {abs(consumers):.1f}% of "
-                f"their surplus, and total surplus {'falls' if change < 0.005 else 'rises'} by "
-                f"{abs(change):.2f}%"
-            )
+        consumers, total = figures[["consumer_surplus_change_pct", "total_surplus_change_pct"]]
+        if np.isfinite(consumers + total):
+            said += f". Consumer surplus {_change(consumers)}, and total surplus {_change(total)}"
     if (zones := equilibrium.zones) is not None:
         zone = zones.loc[zones["rsi"].idxmin()]
         said += (
@@ -135,6 +133,12 @@ def _finding(equilibrium: Equilibrium) -> str:
     if full := list(lines[lines["congested"]].sort_values("line_price", key=abs).index[::-1]):
         said += f". {wording.listing(full)} {'is' if len(full) == 1 else 'are'} congested"
     return f"{said}."
+
+
+def _change(percent: float) -> str:
+    if abs(percent) < 0.05:
+        return "barely moves"
+    return f"{'falls' if percent < 0 else 'rises'} by {abs(percent):.1f}%"
 
 
 def _checks(comparison: ConductComparison) -> Iterator[Block]:
@@ -218,51 +222,3 @@ def _firm_blocks(comparison: ConductComparison) -> Iterator[Block]:
 
 def _wide(title: str, frame: pd.DataFrame, spec: str) -> Table:
     return Table(title, frame.reset_index(), dict.fromkeys(frame.columns, spec), MOST_ROWS)
-
-
-def _notes(comparison: ConductComparison) -> Iterator[str]:
-    market, losses, rule = comparison.market, comparison.losses, comparison.markup_rule
-    network, equilibria = market.network, comparison.equilibria
-    yield from market.notes
-    if network.ptdf is not None:
-        yield "Flows follow the given PTDF matrix, and not the lines' reactances."
-    if network.loss_coeff.any() and losses.method == "piecewise":
-        yield f"Losses are linear in each of {wording.count(losses.segments, 'segment')}."
-    if len(network.lines):
-        hub = network.buses[next(iter(equilibria.values())).hub]
-        yield f"Firms take the wheeling fees as given. The fees are measured from bus {hub}."
-    if market.demand is None:
-        yield "Loads are fixed, so there is no consumer surplus to report."
-    elif isinstance(market.demand, ElasticDemand) and market.demand.elasticity <= 1:
-        yield "At this constant elasticity, consumer surplus has no finite value."
-    if market.forward_mw.any():
-        sold = wording.amount(market.forward_mw.sum())
-        yield f"{sold} MW are sold forward. Profits value them at the spot price."
-    if rule and any(equilibrium.conduct.marks_up for equilibrium in equilibria.values()):
-        origin = "as given"
-        if rule.observations:
-            origin = f"fitted to {rule.observations:,} observations (R² {rule.r_squared:.2f})"
-        yield (
-            f"The mark-up is {rule.slope:.3g} x max(0, {rule.threshold:.3g} - RSI), {origin}, and "
-            "clears fixed loads. It is a rule of thumb, so no best reply is checked."
-        )
-    if any(len(members) > 1 for e in equilibria.values() for members in e.conduct.players):
-        yield "How a cartel's profit is split among its firms is not determined by the model."
-    for name, equilibrium in equilibria.items():
-        outcome, grid = equilibrium.outcome, equilibrium.outcome.grid
-        if not grid.converged:
-            yield f"{name}: flows still moved after {grid.solves} solves. Use --losses quadratic."
-        if grid.discarded_mw:
-            yield (
-                f"{name}: {wording.amount(grid.discarded_mw)} MW are discarded as losses that no "
-                "line has, where power is worth nothing or less. Use --losses successive."
-            )
-        demand = outcome.market.demand
-        pooled = outcome.sales_mw is None and equilibrium.conduct.players
-        if pooled and isinstance(demand, LinearDemand):
-            idle = network.buses[demand.bus[outcome.demand_mw[demand.bus] < 1e-4]]
-            if len(idle):
-                yield (
-                    f"{name}: nothing is consumed at {wording.listing(list(idle))}. Firms still "
-                    "count on the demand there, which understates their market power."
-                )

@@ -9,14 +9,20 @@ from payoff.network.losses import Losses
 from payoff.network.state import NodalClearing
 from payoff.network.steps import NodalSteps
 
+# The simplex method walks through segments one at a time; an interior point does not.
+MOST_SEGMENTS = 10_000
+
 
 def clear_network(
     network: Network, steps: NodalSteps, load_mw: FloatArray, losses: Losses | None = None
 ) -> NodalClearing:
     """Serve each bus's load at the least cost as bid. The nodal prices are the duals."""
     losses, load_mw = losses or Losses(), np.asarray(load_mw, dtype=float)
-    curved = network.loss_coeff.any() and losses.method != "piecewise"
-    if len(steps.bus) and (curved or np.any(steps.price_slope)):
+    lossy = np.count_nonzero(network.loss_coeff)
+    linear = not lossy or (
+        losses.method == "piecewise" and lossy * losses.segments <= MOST_SEGMENTS
+    )
+    if len(steps.bus) and (not linear or np.any(steps.price_slope)):
         return _clear_convex(network, steps, load_mw, losses)
     from payoff.network.linear import NodalMarket
 

@@ -1,0 +1,232 @@
+"""One market cleared again and again, with a result that owes nothing to the clearings before."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from payoff.arrays import BoolArray, FloatArray, IntArray
+from payoff.network.grid import Network
+from payoff.network.linear import NodalMarket
+from payoff.network.regimes import NO_BUS, Regime, Regimes
+from payoff.network.state import NetworkState
+from payoff.network.steps import NodalSteps
+from payoff.network.ties import PRICE_TOLERANCE, EvenShares, LowestPrices, Wires, sharpen
+from payoff.rules import MW_TOLERANCE
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Shortage:
+    """The load unserved at each bus, and the buses where one more MW would serve some of it."""
+
+    mw: FloatArray
+    scarce: BoolArray
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Dispatch:
+    """The MW accepted of each step, and each bus's margin: the rank up to which it accepts."""
+
+    margin: FloatArray
+    accepted_mw: FloatArray
+    shortage: Shortage | None = None
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class _Vertex:
+    """The solver's solution, and whether there may be others.
+
+    By bus, `firm_mw` ranks below the margin and `tied_mw` at it, of which `taken_mw` is accepted.
+    `z` and `reduced_costs` are those of the network's columns.
+    """
+
+    margin: FloatArray
+    accepted_mw: FloatArray
+    firm_mw: FloatArray
+    tied_mw: FloatArray
+    taken_mw: FloatArray
+    z: FloatArray
+    reduced_costs: FloatArray
+    basic: IntArray
+    other_prices: bool
+    other_shares: bool
+
+
+class RepeatedMarket:
+    """Steps at fixed buses that serve fixed loads, cleared for any ranks and widths.
+
+    The steps are offers if the loads sum to a deficit (`sign` is 1) and bids if to a surplus (-1).
+    A rank is a price times that sign, so the lowest is always accepted first. As much load is
+    served as can be, and ties go by `LowestPrices` and `EvenShares`. A clearing that fits none of
+    the `Regimes` goes to the one HiGHS model, which starts from its last basis; `solves` counts
+    those.
+    """
+
+    def __init__(self, network: Network, bus: IntArray, load_mw: FloatArray) -> None:
+        self.network, self.bus, self.load_mw = network, bus, load_mw
+        self.sign = 1.0 if load_mw.sum() > 0 else -1.0
+        self.demand_mw = np.maximum(self.sign * load_mw, 0)
+        self.solves = 0
+        self._mw = np.zeros(len(bus))
+        steps = NodalSteps(bus, self._mw, self._mw, is_offer=self.sign > 0)
+        self._market = NodalMarket(network, steps, load_mw)
+        self._highs = self._market.highs
+        sharpen(self._highs)
+        model, buses = self._highs.getLp(), len(network.buses)
+        entries = model.a_matrix_.value_, model.a_matrix_.index_, model.a_matrix_.start_
+        matrix = sparse.csc_array(entries, shape=(model.num_row_, model.num_col_))
+        self._first = first = len(bus) + buses
+        lower, upper = np.array(model.col_lower_), np.array(model.col_upper_)
+        self._wires = Wires(matrix[:, first:], lower[first:], upper[first:], buses, self.sign)
+        self._regimes = Regimes(buses, model.num_row_)
+        self._shortages: dict[bytes, Shortage] = {}
+        self._shed: Shortage | None = None
+
+    def clear(self, rank: FloatArray, mw: FloatArray) -> Dispatch:
+        """Serve the loads from the steps of lowest rank."""
+        if (known := self._regimes.clear(self.bus, rank, mw)) is not None:
+            return Dispatch(*known)
+        vertex = self._solve(rank, mw)
+        has_ties = vertex.other_prices or vertex.other_shares
+        if self._regimes.capacity and self._shed is None and not has_ties:
+            self._regimes.add(self._regime(vertex))
+        return self._settle(vertex, rank, mw)[0]
+
+    def state(self, rank: FloatArray, mw: FloatArray) -> tuple[Dispatch, NetworkState]:
+        """A clearing with its flows, from a new model, since loops of links leave them open."""
+        fresh = RepeatedMarket(self.network, self.bus, self.load_mw)
+        dispatch, z, reduced_costs = fresh._settle(fresh._solve(rank, mw), rank, mw)
+        lines = len(self.network.lines)
+        return dispatch, replace(
+            fresh._market.clear(),
+            price=self.sign * dispatch.margin + 0.0,
+            flow_mw=z[:lines] + 0.0,
+            line_price=0.0 - reduced_costs[:lines],
+            loss_mw=self.network.losses_at(z[:lines]),
+        )
+
+    def _solve(self, rank: FloatArray, mw: FloatArray) -> _Vertex:
+        self.solves += 1
+        self._market.set_prices(self.sign * rank)
+        if not np.array_equal(mw, self._mw):
+            self._mw = mw.copy()
+            self._market.set_mw(mw)
+        bus_mw = self._by_bus(mw)
+        self._serve(self._shortages.get(bus_mw.tobytes()))
+        self._highs.run()
+        if self._highs.getModelStatus() == highspy.HighsModelStatus.kOptimal:
+            return self._vertex(self._highs.getSolution(), rank, mw)
+        self._serve(self._shortages.setdefault(bus_mw.tobytes(), self._least_shortage(bus_mw)))
+        return self._vertex(self._market.solve(), rank, mw)
+
+    def _serve(self, shed: Shortage | None) -> None:
+        if shed is not self._shed:
+            self._shed = shed
+            self._market.set_load(self.load_mw - (0 if shed is None else self.sign * shed.mw))
+
+    def _least_shortage(self, bus_mw: FloatArray) -> Shortage:
+        """Clear a market in which every step is free and every MW of load shed costs 1."""
+        buses, market = len(bus_mw), self._shedding
+        rank, mw = np.repeat([0.0, 1.0], buses), np.r_[bus_mw, self.demand_mw]
+        market._market.set_prices(self.sign * rank)
+        market._market.set_mw(mw)
+        dispatch = market._settle(market._vertex(market._market.solve(), rank, mw), rank, mw)[0]
+        return Shortage(dispatch.accepted_mw[buses:], dispatch.margin > PRICE_TOLERANCE)
+
+    def _vertex(self, solution: highspy.HighsSolution, rank: FloatArray, mw: FloatArray) -> _Vertex:
+        wires, first, steps = self._wires, self._first, len(self.bus)
+        values, reduced_costs = np.array(solution.col_value), np.array(solution.col_dual[first:])
+        accepted_mw, z = values[:steps], values[first:]
+        margin = self.sign * np.array(solution.row_dual[: wires.buses])
+        firm_mw, tied_mw = (self._by_bus(mw * part) for part in self._split(rank, margin))
+        taken_mw = np.clip(self._by_bus(accepted_mw) - firm_mw, 0, tied_mw)
+
+        basic = self._highs.getBasicVariables()[1]
+        is_step = (basic >= 0) & (basic < steps)
+        setters, wired = self.bus[basic[is_step]], basic[basic >= first] - first
+        room = np.concatenate(
+            [
+                np.minimum(taken_mw, tied_mw - taken_mw)[setters],
+                np.minimum(z - wires.lower, wires.upper - z)[wired],
+            ]
+        )
+        other_prices = np.count_nonzero(room > MW_TOLERANCE) < len(basic)
+        # A flow that can change at no cost matters only if it moves MW between tied steps.
+        loose = (np.abs(reduced_costs) <= PRICE_TOLERANCE) & (wires.lower < wires.upper)
+        loose[wired] = False
+        other_shares = np.count_nonzero(tied_mw) > len(setters) or any(
+            np.abs(self._highs.getReducedColumn(first + column)[1][is_step]).sum() > 1e-9
+            for column in np.flatnonzero(loose).tolist()
+        )
+        amounts = firm_mw, tied_mw, taken_mw
+        return _Vertex(
+            margin, accepted_mw, *amounts, z, reduced_costs, basic, other_prices, other_shares
+        )
+
+    def _regime(self, vertex: _Vertex) -> Regime:
+        """The basis that HiGHS now holds. Its steps come first, as they rule out the most."""
+        wires, order = self._wires, np.argsort(vertex.basic)
+        basic = vertex.basic[order]
+        setters, wired = self.bus[basic[basic < self._first]], basic[basic >= self._first]
+        wired = wired - self._first
+        inverse = [self._highs.getBasisInverseCol(bus)[1] for bus in range(wires.buses)]
+        response = self.sign * np.array(inverse).T[order]
+        values = np.concatenate([vertex.taken_mw[setters], vertex.z[wired]])
+        none = np.zeros(len(setters))
+        return Regime(
+            price=vertex.margin,
+            bus=np.concatenate([setters, np.full(len(wired), NO_BUS)]),
+            lower=np.concatenate([none, wires.lower[wired]]),
+            upper=np.concatenate([none, wires.upper[wired]]),
+            offset=values + response @ vertex.firm_mw,
+            response=response,
+        )
+
+    def _settle(
+        self, vertex: _Vertex, rank: FloatArray, mw: FloatArray
+    ) -> tuple[Dispatch, FloatArray, FloatArray]:
+        """Apply the tie rules where the solver's solution may not be the only one."""
+        margin, z, reduced_costs = vertex.margin, vertex.z, vertex.reduced_costs
+        taken_mw = vertex.taken_mw
+        if vertex.other_shares:
+            taken_mw, z = self._shares.settle(vertex.tied_mw, taken_mw, z, reduced_costs)
+        total_mw = vertex.firm_mw + taken_mw
+        if vertex.other_prices:
+            least, most = np.full((2, len(margin)), [[-np.inf], [np.inf]])
+            used, left = vertex.accepted_mw > MW_TOLERANCE, vertex.accepted_mw < mw - MW_TOLERANCE
+            np.maximum.at(least, self.bus[used], rank[used])
+            np.minimum.at(most, self.bus[left], rank[left])
+            margin, reduced_costs = self._prices.settle(np.minimum(least, most), most, vertex.z)
+        firm, tied = self._split(rank, margin)
+        firm_mw, tied_mw = self._by_bus(mw * firm), self._by_bus(mw * tied)
+        taken_mw = np.where(total_mw - firm_mw > 1e-9, total_mw - firm_mw, 0)
+        share = np.minimum(taken_mw / np.where(tied_mw > 0, tied_mw, 1), 1)
+        short = self._shed if self._shed and self._shed.mw.sum() > MW_TOLERANCE else None
+        return Dispatch(margin, mw * (firm + tied * share[self.bus]), short), z, reduced_costs
+
+    def _split(self, rank: FloatArray, margin: FloatArray) -> tuple[BoolArray, BoolArray]:
+        return firm_and_tied(rank, margin[self.bus])
+
+    def _by_bus(self, mw: FloatArray) -> FloatArray:
+        return np.bincount(self.bus, mw, self._wires.buses).astype(float, copy=False)
+
+    @cached_property
+    def _prices(self) -> LowestPrices:
+        order = np.argsort(self.network.buses).tolist()
+        return LowestPrices(self._wires, self.demand_mw / self.demand_mw.sum(), order)
+
+    @cached_property
+    def _shares(self) -> EvenShares:
+        return EvenShares(self._wires)
+
+    @cached_property
+    def _shedding(self) -> "RepeatedMarket":
+        return RepeatedMarket(self.network, np.tile(np.arange(self._wires.buses), 2), self.load_mw)
+
+
+def firm_and_tied(rank: FloatArray, margin: FloatArray) -> tuple[BoolArray, BoolArray]:
+    """The steps that rank below their bus's margin, and those that rank at it."""
+    gap = rank - margin
+    return gap < -PRICE_TOLERANCE, np.abs(gap) <= PRICE_TOLERANCE
