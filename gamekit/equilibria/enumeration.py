@@ -1,19 +1,34 @@
-"""Pure equilibria on any clearing, by trying profiles from the submitted bids outwards."""
+"""Pure equilibria on any clearing, by trying profiles from the submitted bids outwards.
 
-import itertools
+The profiles still to try are held as disjoint boxes, the one nearest to the submitted bids first.
+One profile of a box is tested. Its verdict rests on a few clearings, and so holds for every profile
+that would clear as it did in each of them. Those are settled together, and the rest of the box is
+split into new ones. Where a game cannot tell which profiles clear alike, each is settled alone.
+"""
+
+import heapq
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from gamekit.equilibria.boxes import Alike, Box, KnowsAlike, allowed_by, box_of, joined
 from gamekit.equilibria.deadline import Deadline
 from gamekit.equilibria.sets import Equilibria, EquilibriumSet, LeastRegret, Nearest
-from gamekit.market_game import MarketGame, Profile, SubGame
+from gamekit.market_game import MarketGame, Profile
 from gamekit.settings import Search
 from payoff.rules import PRICE_DECIMALS
 
-Box = tuple[frozenset[int], ...]
+
+@dataclass(frozen=True, slots=True)
+class _Found:
+    """A box of equilibria, with their price and, for the nearest of them, the total payoff."""
+
+    box: Box
+    nearest: Profile
+    price: float
+    total_payoff: float
 
 
 class Enumeration:
@@ -21,122 +36,164 @@ class Enumeration:
 
     def __init__(self, game: MarketGame, search: Search) -> None:
         self.game, self.search = game, search
-        merged = SubGame.merged(game).options
+        self.width, self.distances = max(game.shape), game.distances.tolist()
         self.classes = [
-            {first: frozenset(alike) for first, alike in zip(firsts, own, strict=True)}
-            for firsts, own in zip(merged, game.strategy_classes(), strict=True)
+            {min(alike, key=distance.__getitem__): alike for alike in own}
+            for own, distance in zip(game.strategy_classes(), self.distances, strict=True)
         ]
         self.options = [
-            sorted(own, key=distance.__getitem__)
-            for own, distance in zip(merged, game.distances, strict=True)
+            sorted(sorted(own), key=distance.__getitem__)
+            for own, distance in zip(self.classes, self.distances, strict=True)
         ]
         self.start: Profile = tuple(own[0] for own in self.options)
         # Large players are the likeliest to have a move that pays, so they are asked first.
         by_size = np.argsort(-game.lineup.mw, kind="stable").tolist()
         self.movers = [player for player in by_size if len(self.options[player]) > 1]
-        self.regrets: dict[Profile, float] = {}
-        self.least = math.inf
+        self.fields = [box_of(p, own, self.width) for p, own in enumerate(self.options)]
+        self._alike = game.alike if isinstance(game, KnowsAlike) else self._alone
+        self._asked = list(self.movers)
+        self.found: list[_Found] = []
+        self.least, self.least_profile = math.inf, self.start
         self.finished = False
 
     def equilibria(self, deadline: Deadline) -> Equilibria:
         """Follow best replies to a first equilibrium, and then try every profile."""
-        self._follow_best_replies(deadline.share(0.5))
-        hopeless, movers_settled = deadline.share(0.8), -1
-        for moved, profile in self._outwards():
-            clock = deadline if self.least <= self.search.epsilon else hopeless
-            if not self._test(profile, clock):
+        first: Profile | None = self._follow_best_replies(deadline.share(0.5))
+        hopeless = deadline.share(0.8)
+        waiting = [(self._distance(self.start), sum(self.fields))]
+        while waiting:
+            distance, box = waiting[0]
+            profile, first = first or self._nearest(box), None
+            settled = self._test(profile, box, deadline if self.found else hopeless)
+            if settled is None:
                 break
-            movers_settled = moved - 1
-        else:
-            self.finished = True
-        found = [p for p, regret in self.regrets.items() if regret <= self.search.epsilon]
+            heapq.heappop(waiting)
+            for player in self.movers:
+                field = self.fields[player]
+                if rest := box & field & ~settled:
+                    elsewhere = distance - self._least_distance(player, box)
+                    farther = elsewhere + self._least_distance(player, rest)
+                    heapq.heappush(waiting, (farther, box & ~field | rest))
+                    box &= ~rest
+                    distance = elsewhere + self._least_distance(player, box)
+        self.finished = not waiting
         focal = Nearest(tolerance=1e-6)
-        for profile in found:
-            distance = int(self.game.distances[range(len(profile)), profile].sum())
-            focal.offer(profile, distance, self.game.outcome(profile).payoffs.sum())
-        sets = self._sets(found, focal.profile)
-        moved = sum(a != b for a, b in zip(focal.profile or (), self.start, strict=False))
+        for found in self.found:
+            focal.offer(found.nearest, self._distance(found.nearest), found.total_payoff)
+        sets = self._sets(focal.profile)
         return Equilibria(
             focal=focal.profile,
-            sets=tuple(sets[: self.search.max_sets]),
-            count=sum(listed.count for listed in sets),
-            prices=tuple(sorted({listed.price for listed in sets})),
+            sets=tuple(
+                EquilibriumSet(allowed_by(box, len(self.start), self.width), price)
+                for box, price in sets[: self.search.max_sets]
+            ),
+            count=sum(self._count(box) for box, _ in sets),
+            prices=tuple(sorted({price for _, price in sets})),
             complete=self.finished,
             prices_complete=self.finished,
-            focal_proven=self.finished or (bool(found) and moved <= movers_settled),
+            focal_proven=self.finished or focal.distance < waiting[0][0],
         )
 
     def least_regret(self) -> LeastRegret:
         """Of the profiles tried, the one whose players have the least to gain."""
-        profile = min(self.regrets, key=self.regrets.__getitem__, default=self.start)
-        regret = self.regrets.get(profile, math.nan)
+        profile, regret = self.least_profile, self.least if self.least < math.inf else math.nan
         return LeastRegret(profile, regret, self.game.outcome(profile).price, self.finished)
 
-    def _outwards(self) -> Iterator[tuple[int, Profile]]:
-        for count in range(len(self.movers) + 1):
-            for players in itertools.combinations(self.movers, count):
-                options = [
-                    own[1:] if p in players else own[:1] for p, own in enumerate(self.options)
-                ]
-                yield from ((count, profile) for profile in itertools.product(*options))
+    def _test(self, profile: Profile, box: Box, deadline: Deadline) -> Box | None:
+        """Judge a profile. Return the profiles that share its verdict, or None if time ran out."""
+        if deadline.passed():
+            return None
+        here, regret = self._alike(profile), 0.0
+        shared = here.payoff
+        for player in self._asked:
+            field = self.fields[player]
+            for strategy in self.options[player]:
+                if here.payoff >> player * self.width + strategy & 1:
+                    continue
+                if deadline.passed():
+                    return None
+                moved = _changed(profile, player, strategy)
+                regret = max(regret, gain := self._gain(profile, moved, player))
+                there = self._alike(moved).clearing | field
+                if gain > self.search.epsilon and gain >= self.least:
+                    # The same player is likely to upset the next profile as well.
+                    self._asked.insert(0, self._asked.pop(self._asked.index(player)))
+                    return here.clearing & there & (here.payoff | ~field)
+                shared &= there
+        if regret < self.least:
+            self.least, self.least_profile = regret, profile
+        if regret <= self.search.epsilon:
+            play, box = self.game.outcome(profile), box & shared
+            price = round(play.price, PRICE_DECIMALS)
+            self.found.append(_Found(box, self._nearest(box), price, play.payoffs.sum()))
+        return shared
 
-    def _gain(self, profile: Profile, player: int, strategy: int) -> float:
-        game, moved = self.game, (*profile[:player], strategy, *profile[player + 1 :])
-        before, after = (game.utilities(game.outcome(p))[player] for p in (profile, moved))
+    def _gain(self, profile: Profile, moved: Profile, player: int) -> float:
+        game = self.game
+        before = game.utilities(game.outcome(profile))[player]
+        after = game.utilities(game.outcome(moved))[player]
         # Solvers leave noise in proportion to the payoff, which must not pass for a gain.
         return after - before if after - before > 1e-11 * abs(before) else 0.0
 
-    def _test(self, profile: Profile, deadline: Deadline) -> bool:
-        """Note the regret of an equilibrium, or the least so far. False if time ran out."""
-        regret = 0.0
-        for player in self.movers:
-            for strategy in self.options[player]:
-                if deadline.passed():
-                    return False
-                regret = max(regret, self._gain(profile, player, strategy))
-                if regret > self.search.epsilon and regret >= self.least:
-                    return True
-        self.regrets[profile], self.least = regret, min(self.least, regret)
-        return True
-
-    def _follow_best_replies(self, deadline: Deadline) -> None:
+    def _follow_best_replies(self, deadline: Deadline) -> Profile:
         profile, seen = self.start, set()
         while profile not in seen:
             seen.add(profile)
             for player in self.movers:
                 if deadline.passed():
-                    return
-                gains = {s: self._gain(profile, player, s) for s in self.options[player]}
+                    return profile
+                moves = (_changed(profile, player, s) for s in self.options[player])
+                gains = {moved: self._gain(profile, moved, player) for moved in moves}
                 if gains[best := max(gains, key=gains.__getitem__)] > self.search.epsilon:
-                    profile = (*profile[:player], best, *profile[player + 1 :])
-        self._test(profile, deadline)
+                    profile = best
+        return profile
 
-    def _sets(self, found: list[Profile], focal: Profile | None) -> list[EquilibriumSet]:
+    def _alone(self, profile: Profile) -> Alike:
+        box = sum(1 << player * self.width + strategy for player, strategy in enumerate(profile))
+        return Alike(box, box)
+
+    def _first(self, player: int, box: Box) -> int:
+        own = box >> player * self.width
+        for strategy in self.options[player]:
+            if own >> strategy & 1:
+                break
+        return strategy
+
+    def _nearest(self, box: Box) -> Profile:
+        profile = list(self.start)
+        for player in self.movers:
+            profile[player] = self._first(player, box)
+        return tuple(profile)
+
+    def _least_distance(self, player: int, box: Box) -> int:
+        return self.distances[player][self._first(player, box)]
+
+    def _distance(self, profile: Profile) -> int:
+        return sum(map(list.__getitem__, self.distances, profile))
+
+    def _count(self, box: Box) -> int:
+        return math.prod(allowed_by(box, len(self.start), self.width).sum(axis=1).tolist())
+
+    def _sets(self, focal: Profile | None) -> list[tuple[Box, float]]:
+        """Whole classes again: the focal box, then one for each other price, then the rest."""
         by_price: dict[float, list[Box]] = defaultdict(list)
-        for profile in sorted(found):
-            box = tuple(own[first] for own, first in zip(self.classes, profile, strict=True))
-            by_price[round(self.game.outcome(profile).price, PRICE_DECIMALS)].append(box)
-        ranked = []
-        width = range(max(self.game.shape))
+        for found in self.found:
+            by_price[found.price].append(found.box)
+        stand_ins = [
+            (box_of(player, [first], self.width), box_of(player, alike, self.width))
+            for player, own in enumerate(self.classes)
+            for first, alike in own.items()
+            if len(alike) > 1
+        ]
+        point, ranked = self._alone(focal or ()).payoff, []
+        fields = [self.fields[player] for player in reversed(self.movers)]
         for price, boxes in by_price.items():
-            joined = _joined(boxes, self.movers)
-            joined.sort(key=lambda box: not _holds(box, focal))
-            for place, box in enumerate(joined):
-                allowed = np.array([[index in own for index in width] for own in box])
-                ranked.append(((not _holds(box, focal), place > 0, price), allowed))
-        ranked.sort(key=lambda entry: entry[0])
-        return [EquilibriumSet(allowed, rank[-1]) for rank, allowed in ranked]
+            boxes = sorted(joined(boxes, fields), key=lambda box: (box & point != point, box))
+            for place, box in enumerate(boxes):
+                whole = box | sum(alike for first, alike in stand_ins if box & first)
+                ranked.append((box & point != point, place > 0, price, whole))
+        return [(box, price) for *_, price, box in sorted(ranked)]
 
 
-def _holds(box: Box, profile: Profile | None) -> bool:
-    return profile is not None and all(map(frozenset.__contains__, box, profile))
-
-
-def _joined(boxes: list[Box], players: list[int]) -> list[Box]:
-    """Fewer boxes for the same profiles: those that differ in one player only become one."""
-    for player in reversed(players):
-        rest: dict[Box, frozenset[int]] = defaultdict(frozenset)
-        for box in boxes:
-            rest[box[:player] + box[player + 1 :]] |= box[player]
-        boxes = [(*others[:player], own, *others[player:]) for others, own in rest.items()]
-    return boxes
+def _changed(profile: Profile, player: int, strategy: int) -> Profile:
+    return (*profile[:player], strategy, *profile[player + 1 :])

@@ -1,0 +1,94 @@
+"""What a scenario on a network adds to the report: bus prices, congested lines and a map."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from gamekit.network_game import NetworkGame
+from gamekit.readers.network_market import NetworkMarket
+from gamekit.report import wording
+from gamekit.report.document import Block, Chart, Table, Text, drawn_by
+from gamekit.results import Scenario
+from payoff.network.grid import Network
+from payoff.network.state import NetworkState
+
+MOST_ROWS = 12
+
+
+def bus_prices(scenario: Scenario) -> pd.DataFrame:
+    """A row a bus: its load, and its price as published, as bid and in equilibrium."""
+    return _bus_prices(scenario, _game(scenario))
+
+
+def bus_blocks(scenario: Scenario) -> list[Block]:
+    """Where prices differ and which lines part them, as bid and in equilibrium."""
+    game, settlement = _game(scenario), scenario.outcome.settlement
+    prices = _bus_prices(scenario, game)
+    states = {"as bid": game.state(game.as_bid)}
+    # A mixed equilibrium has expected prices, but no one set of flows.
+    if (focal := settlement.equilibria.focal) is not None:
+        states["in equilibrium"] = game.state(focal)
+    settled = "in equilibrium" if settlement.mixed is None else "expected"
+    names = {"demand_mw": "load MW", "published_price": "published", "price_as_bid": "as bid"}
+    table = prices.dropna(axis="columns").rename(columns=names | {"equilibrium_price": settled})
+    table["change"] = table[settled] - table["as bid"]
+    if len(table) > MOST_ROWS:
+        table = table.sort_values(["change", "as bid"], key=abs, ascending=False)
+    blocks: list[Block] = [
+        *(Text(_spread(game.network, name, state)) for name, state in states.items()),
+        Table("Bus prices", table, {"load MW": "z,.0f"}, MOST_ROWS),
+    ]
+    if len(lines := _congested_lines(game.network, states)):
+        title = "Congested lines (worth: what one more MW of limit saves an hour)"
+        blocks.append(Table(title, lines, {"MW": "z,.0f"}, MOST_ROWS))
+    if len(game.network.lines):
+        panels = {name.capitalize(): state for name, state in states.items()}
+        caption = "Buses are shaded by price. Arrows show the flows, and congested lines are red."
+        blocks.append(
+            Chart("The network", drawn_by("network.network_map", game.network, panels), caption)
+        )
+    return blocks
+
+
+def _game(scenario: Scenario) -> NetworkGame:
+    if not isinstance(game := scenario.game, NetworkGame):
+        raise TypeError("This scenario has no buses. Play one with analyze(history, network=DIR).")
+    return game
+
+
+def _bus_prices(scenario: Scenario, game: NetworkGame) -> pd.DataFrame:
+    market = scenario.context.market
+    is_read = isinstance(market, NetworkMarket)
+    published = market.data.published_price_at(scenario.time) if is_read else np.nan
+    columns = {"demand_mw": game.load_mw, "published_price": published}
+    frame = pd.DataFrame(columns, pd.Index(game.network.buses, name="bus")).assign(
+        price_as_bid=game.bus_prices(game.as_bid),
+        equilibrium_price=game.settled_bus_prices(scenario.outcome.settlement),
+    )
+    return frame.sort_index().reset_index()
+
+
+def _spread(network: Network, name: str, state: NetworkState) -> str:
+    by_price = sorted(zip(state.price.round(6).tolist(), network.buses, strict=True))
+    low, high = (wording.price(price) for price, _ in (by_price[0], by_price[-1]))
+    prices = f"prices run from {low} at {by_price[0][1]} to {high} at {by_price[-1][1]}"
+    full = sorted(network.lines[state.congested])
+    lines = f"{wording.listing(full, 3) or 'no line'} {'are' if full[1:] else 'is'} congested"
+    return (
+        f"{name.capitalize()}, {f'every bus is at {low}' if low == high else prices}, and {lines}."
+    )
+
+
+def _congested_lines(network: Network, states: Mapping[str, NetworkState]) -> pd.DataFrame:
+    rows = []
+    for name, state in states.items():
+        for line in np.flatnonzero(state.congested):
+            flow_mw, worth = state.flow_mw[line], abs(state.line_price[line])
+            ends = network.buses[[network.from_bus[line], network.to_bus[line]]]
+            start, end = ends if flow_mw >= 0 else ends[::-1]
+            rows.append((network.lines[line], name, start, end, abs(flow_mw), worth))
+    frame = pd.DataFrame(rows, columns=["line", "when", "from", "to", "MW", "worth"])
+    largest = frame.groupby("line")["worth"].transform("max")
+    ranked = frame.assign(largest=-largest).sort_values(["largest", "line", "when"])
+    return ranked.drop(columns="largest")
