@@ -42,7 +42,7 @@ def _thresholds(
         str | None, _threshold("How much of a unit's usual MW must be missing (20%).")
     ] = None,
     outage_chance: Annotated[
-        str | None, _threshold("How unlikely its absences must be as random outages (2%).")
+        str | None, _threshold("How unlikely its absences must be as random outages (3%).")
     ] = None,
     correlation: Annotated[
         str | None, _threshold("How closely a pair must move, beyond common conditions (0.5).")

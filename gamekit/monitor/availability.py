@@ -85,9 +85,9 @@ def _demand_ranks(need: FloatArray, starts: IntArray, stops: IntArray) -> FloatA
     return ranks
 
 
-def _usual_spells(spells: IntArray, steady: int) -> float:
-    """The fleet's mean count of spells, capped so that withholders do not excuse one another."""
+def _usual_spells(spells: IntArray, steady: int) -> FloatArray:
+    """For each unit, the others' mean count, capped so that withholders excuse nobody."""
     counts = np.append(spells, np.zeros(max(1, steady) - len(spells)))
     capped = np.minimum(counts, 1 + 2 * np.quantile(counts, 0.75))
     # Half a spell keeps the mean above zero in a fleet that happened to have none.
-    return float((capped.sum() + 0.5) / len(counts))
+    return (capped.sum() - capped[: len(spells)] + 0.5) / len(counts)

@@ -122,7 +122,9 @@ class _Market:
         # A unit that kept its prices has not moved against the market.
         residuals = _regress_out(controls, moves) * (moves != 0)
         strength = correlation(*residuals.transpose(1, 2, 0))
-        kept = (strength >= least_correlation) & (both.sum(axis=1) >= FEWEST_SNAPSHOTS - 1)
+        # Noisy peers leave a little of a shared fuel behind, which a short sample can inflate.
+        error = (1 - strength**2) / np.sqrt(np.maximum(both.sum(axis=1) - controls.shape[1], 1))
+        kept = (strength - error >= least_correlation) & (both.sum(axis=1) >= FEWEST_SNAPSHOTS - 1)
         pairs, both, (first, second) = pairs[kept], both[kept].T, residuals[kept].transpose(1, 2, 0)
         crowd = self.leaps.sum(axis=0) - self.leaps[pairs].sum(axis=1)
         steady = steady_chance(first, second, controls.shape[1])

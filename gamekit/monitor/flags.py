@@ -83,7 +83,7 @@ def _withholding(screening: Screening) -> Iterator[Flag]:
 
 def _timing(record: Any) -> str:
     return (
-        f"It was short in {wording.count(record.spells, 'spell')} (a steady unit averages "
+        f"It was short in {wording.count(record.spells, 'spell')} (other steady units average "
         f"{record.fleet_spells:.2g}), at a mean demand of {record.demand_short_mw:,.0f} MW against "
         f"{record.demand_otherwise_mw:,.0f}; random outages do that with a chance of "
         f"{_chance(record.chance)}."

@@ -25,7 +25,7 @@ class Thresholds:
     conduct_margin: float | None = None
     impact: float = 0.01
     shortfall: float = 0.2
-    outage_chance: float = 0.02
+    outage_chance: float = 0.03
     correlation: float = 0.5
     false_discoveries: float = 0.05
     ring: int = 2
