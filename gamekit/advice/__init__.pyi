@@ -2,6 +2,16 @@ from .backtesting import Backtest as Backtest
 from .backtesting import backtest as backtest
 from .coming import Coming as Coming
 from .coming import advise as advise
+from .demand_flips import DemandSweep as DemandSweep
+from .demand_flips import demand_sweep as demand_sweep
+from .focus import StrategyGains as StrategyGains
+from .focus import strategy_gains as strategy_gains
+from .hedging import HedgeSweep as HedgeSweep
+from .hedging import hedge_sweep as hedge_sweep
+from .learning import Learning as Learning
+from .learning import learn as learn
 from .recommendations import Advice as Advice
 from .recommendations import recommend as recommend
 from .reference_levels import with_estimated_costs as with_estimated_costs
+from .weighted import Weighted as Weighted
+from .weighted import weigh_scenarios as weigh_scenarios

@@ -49,7 +49,7 @@ def backtest_document(result: Backtest) -> Document:
 
 
 def verdict(result: Backtest) -> list[str]:
-    """Whether the advice gained, whether that may be luck, and whether a plainer rule did better."""
+    """Whether the advice gained, whether that may be luck, and how the plainer rules did."""
     rows = result.summary.set_index("policy")
     advice, most = rows.loc["advice"], rows.loc["hindsight", "gain"]
     gain, limit = wording.amount(abs(advice["gain"])), wording.amount(most)

@@ -1,0 +1,69 @@
+"""What each strategy is worth to one player, under three beliefs about its rivals."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from gamekit.advice.worst_case import worst_payoffs
+from gamekit.errors import InputError, suggestion
+from gamekit.frames import strategy_values
+from gamekit.market_game import MarketGame
+from gamekit.results import Scenario
+from payoff.arrays import FloatArray
+
+
+@dataclass(frozen=True, eq=False)
+class StrategyGains:
+    """`table` has a row a strategy, with gains an hour over everyone bidding as submitted.
+
+    Its columns are `strategy`, `if_rivals_stay`, `if_rivals_settle` (on the focal equilibrium, or
+    the mixed one), `at_worst` and `worst_is`. The last says "exact"; or "bound", if a search was
+    cut short and the truth is no worse; or "worst found", if the truth may be worse.
+    """
+
+    scenario: Scenario
+    player: str
+    table: pd.DataFrame
+
+    def _repr_html_(self) -> str:
+        from gamekit.report.advice import as_html, focus_blocks
+
+        return as_html(focus_blocks(self), self.scenario)
+
+
+def strategy_gains(scenario: Scenario, player: str | None = None) -> StrategyGains:
+    """Every strategy's gain for a player, by default the focus owner."""
+    name, index = find_player(scenario, player)
+    game = scenario.game
+    size, as_bid = game.shape[index], game.lone_moves(game.as_bid).payoffs[index]
+    found, bound = np.array([(w.found, w.bound) for w in worst_payoffs(game, index)]).T
+    payoffs = {
+        "if_rivals_stay": as_bid[:size],
+        "if_rivals_settle": _in_equilibrium(scenario, game, index)[:size],
+        "at_worst": np.where(np.isfinite(bound), bound, found),
+    }
+    kinds = np.select([bound == found, np.isfinite(bound)], ["exact", "bound"], "worst found")
+    gains = {column: np.round(own - as_bid[-1], 6) + 0.0 for column, own in payoffs.items()}
+    table = pd.DataFrame({"strategy": strategy_values(scenario)[index], **gains, "worst_is": kinds})
+    return StrategyGains(scenario, name, table)
+
+
+def find_player(scenario: Scenario, player: str | None) -> tuple[str, int]:
+    """The name and the index of a player, by default the focus owner."""
+    name, names = player or scenario.context.settings.grouping.focus, scenario.outcome.lineup.names
+    if name is None:
+        raise InputError("This advice is for one owner. Name it with --focus OWNER.")
+    if name not in names:
+        raise InputError(f'"{name}" is no player in this snapshot. {suggestion(name, names)}')
+    return name, names.index(name)
+
+
+def _in_equilibrium(scenario: Scenario, game: MarketGame, player: int) -> FloatArray:
+    if (mixed := scenario.outcome.settlement.mixed) is None:
+        return game.lone_moves(scenario.outcome.advice.strategy).payoffs[player]
+    chances, players = mixed.probabilities, np.arange(len(game.shape))
+    profiles = map(np.array, itertools.product(*map(np.flatnonzero, chances)))
+    paid = [chances[players, p].prod() * game.lone_moves(p).payoffs[player] for p in profiles]
+    return np.sum(paid, axis=0)
