@@ -68,6 +68,8 @@ class CurveClusters(ClusterMixin, BaseEstimator):
         mw = np.ones(len(vectors)) if sample_weight is None else np.asarray(sample_weight, float)
         if mw.shape != (len(vectors),):
             raise ValueError(f"sample_weight needs one number for each of {len(vectors)} units.")
+        if (mw < 0).any() or not mw.any():
+            raise ValueError("sample_weight cannot be negative, or all zero. Give the units' MW.")
         clusters = find_clusters(vectors, mw, self.n_clusters, self.linkage, self.outlier_share)
         for warning in clusters.warnings:
             warnings.warn(warning, ConvergenceWarning, stacklevel=2)

@@ -6,6 +6,8 @@ from hypothesis import given, settings
 
 from gamekit.equilibria.deadline import Deadline
 from gamekit.equilibria.enumeration import Enumeration
+from gamekit.equilibria.search.space import SearchSpace
+from gamekit.equilibria.search.stages import search_equilibria
 from gamekit.equilibria.settle import correlated_prices, settle
 from tests.core.markets import (
     game_of,
@@ -125,3 +127,17 @@ def test_a_search_out_of_time_claims_nothing():
     found = settlement.equilibria
     assert not (found.complete or found.prices_complete or settlement.proven)
     assert not settlement.least_regret.proven and not settlement.mixed.converged
+
+
+def test_an_equilibrium_met_after_time_is_up_is_still_reported():
+    market = snapshot([("A", 50, 100), ("B", 50, 100), ("C", 50, 50)], 150)
+    found = settle(game_of(market, time_limit=1e-12)).equilibria
+    assert (found.focal, found.count, found.prices) == ((1, 1, 1), 1, (50,))
+    assert not (found.complete or found.prices_complete or found.focal_proven)
+
+
+@given(games())
+def test_a_known_equilibrium_changes_no_result(game):
+    search, known = game.settings.search, plain_equilibria(game)[-1:]
+    found = search_equilibria(SearchSpace(game, search.epsilon), search, Deadline(600), *known)
+    assert_equals_brute_force(game, found)

@@ -1,0 +1,1 @@
+"""A game of clustered generators in Turkey's balancing market (Günaydın, 2009)."""
