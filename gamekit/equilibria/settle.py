@@ -42,6 +42,9 @@ def settle(game: MarketGame) -> Settlement:
         deadline = Deadline(search.time_limit)
         equilibria = search_equilibria(space, search, deadline)
         nearest = None if equilibria.sets else least_regret(space, deadline.share(0.3))
+        if nearest is not None and nearest.regret <= space.epsilon:
+            # The search gave up too soon, and the hunt for a low regret met an equilibrium.
+            return Settlement(search_equilibria(space, search, deadline, known=nearest.profile))
     else:
         from gamekit.equilibria.enumeration import Enumeration
 

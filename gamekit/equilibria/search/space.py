@@ -53,6 +53,13 @@ class SearchSpace:
         """The price that a column stands for."""
         return float(self.game.menu.sign * self.grid.rank[column] + 0.0)
 
+    def column_of(self, profile: Profile) -> int:
+        """The column in which a profile clears."""
+        choices = np.arange(len(self.movers)), np.array(profile)[self.movers]
+        supply_mw = self.grid.fringe_mw + self.grid.mw[choices].sum(axis=0)
+        last = self.grid.last[choices].max(initial=self.grid.fringe_last)
+        return int(min(np.searchsorted(supply_mw, self.grid.need_mw), last))
+
     def boxes(
         self,
         column: int,

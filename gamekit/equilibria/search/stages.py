@@ -10,6 +10,7 @@ import numpy as np
 from gamekit.equilibria.deadline import Deadline
 from gamekit.equilibria.search.space import SearchSpace, nearest_strategies
 from gamekit.equilibria.sets import Equilibria, Nearest
+from gamekit.market_game import Profile
 from gamekit.settings import Search
 from payoff.arrays import BoolArray, IntArray
 
@@ -30,10 +31,12 @@ class _Findings:
     focal_column: int = 0
 
 
-def search_equilibria(space: SearchSpace, search: Search, deadline: Deadline) -> Equilibria:
-    """All that can be found of the pure equilibria before the deadline."""
+def search_equilibria(
+    space: SearchSpace, search: Search, deadline: Deadline, known: Profile | None = None
+) -> Equilibria:
+    """All that can be found of the pure equilibria before the deadline, with a `known` one."""
     own_time = deadline.share(WRAP_UP)
-    found = _settle_prices(space, own_time)
+    found = _settle_prices(space, own_time, known)
     columns = sorted(found.witnesses, key=lambda c: (c != found.focal_column, space.price(c)))
     if found.focal.profile is not None:
         found.witnesses[found.focal_column] = np.array(found.focal.profile)[space.movers]
@@ -67,20 +70,22 @@ def search_equilibria(space: SearchSpace, search: Search, deadline: Deadline) ->
     )
 
 
-def _settle_prices(space: SearchSpace, deadline: Deadline) -> _Findings:
+def _settle_prices(space: SearchSpace, deadline: Deadline, known: Profile | None) -> _Findings:
     """Go round the prices with ever more work for each, so that no hard one starves the rest."""
     found = _Findings(Nearest(max(1e-6, 64 * space.noise)), list(space.columns))
+    if known is not None:
+        column = space.column_of(known)
+        found.unsettled.remove(column)
+        _witness(space, found, column, np.array(known)[space.movers])
     # The most MW at every price is the profile in which raising one's own pays least.
     preferences = itertools.cycle([space.distance, -space.grid.mw.sum(axis=2)])
-    work, time = FIRST_ROUND_WORK, deadline.share(GIVE_UP)
+    work, time = FIRST_ROUND_WORK, deadline if known else deadline.share(GIVE_UP)
     while (found.unsettled or found.may_be_nearer) and not time.passed():
         preference, unsettled = next(preferences), []
         for column in found.unsettled:
             boxes = next(space.boxes(column, preference, time, work=work, batch=1), None)
             if boxes is not None:
-                found.witnesses[column] = space.nearest_in(boxes[0])
-                found.may_be_nearer.append(column)
-                _offer(space, found, column, found.witnesses[column])
+                _witness(space, found, column, space.nearest_in(boxes[0]))
                 time = deadline
             elif not space.exhausted:
                 unsettled.append(column)
@@ -92,6 +97,12 @@ def _settle_prices(space: SearchSpace, deadline: Deadline) -> _Findings:
         ]
         work *= 3
     return found
+
+
+def _witness(space: SearchSpace, found: _Findings, column: int, choices: IntArray) -> None:
+    found.witnesses[column] = choices
+    found.may_be_nearer.append(column)
+    _offer(space, found, column, choices)
 
 
 def _seek_nearer(
