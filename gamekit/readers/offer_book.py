@@ -74,6 +74,8 @@ def read_offer_book(
     from gamekit.offer_book import OfferBook, mean_steps, offer_arrays
     from gamekit.readers.history import read_bids
 
+    if isinstance(costs, str) and costs == "history":
+        raise InputError("One day has no history to estimate costs from. Give --costs a table.")
     table = _with_defaults(_one_case(read_table(offers, OFFERS, options), case))
     demand_mw, demand_notes = _demand(demand, table, case, options)
     for bad, problem in offer_arrays(table.frame).faults(len(demand_mw)):

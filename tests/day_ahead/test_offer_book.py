@@ -54,3 +54,8 @@ def test_a_bad_row_is_named(tmp_path, file, old, new, message):
 def test_several_cases_need_a_choice():
     with pytest.raises(InputError, match="there are 3 cases"):
         read_offer_book(DATA / "tiny_offers.csv", DATA / "tiny_demand.csv")
+
+
+def test_costs_cannot_be_estimated_from_one_day():
+    with pytest.raises(InputError, match="Give --costs a table"):
+        read_offer_book(OFFERS, DEMAND, costs="history")

@@ -28,7 +28,9 @@ def mean_prices(simulation: Simulation) -> Figure:
 
 def price_effects(simulation: Simulation) -> Figure:
     """What each scenario does to the mean prices, against its baseline."""
-    figure = _dots(simulation.price_effects, "change", "Change in price, TL/MWh")
+    effects = simulation.price_effects
+    effects = effects.assign(scenario=effects["scenario"] + " against " + effects["baseline"])
+    figure = _dots(effects, "change", "Change in price, TL/MWh")
     return figure.add_vline(0, line={"color": MUTED, "width": 1}, layer="below", opacity=1)
 
 
@@ -53,7 +55,8 @@ def _dots(table: pd.DataFrame, column: str, title: str) -> Figure:
 def prices_by_month(simulation: Simulation, scenarios: Sequence[str]) -> Figure:
     """The mean prices through the year."""
     figure = _lines(simulation.days, "month", scenarios)
-    return styled(figure.update_xaxes(tickvals=list(range(1, 13)), ticktext=MONTH_NAMES), "", PRICE)
+    figure.update_xaxes(tickvals=list(range(1, 13)), ticktext=MONTH_NAMES, range=[0.7, 12.3])
+    return styled(figure, "", PRICE)
 
 
 def prices_by_hour(simulation: Simulation, scenarios: Sequence[str]) -> Figure:
