@@ -1,8 +1,11 @@
 """The main job: from a history of bids to equilibria and advice."""
 
-from collections.abc import Sequence
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import ExitStack
 from os import PathLike
-from typing import Unpack
+from typing import TYPE_CHECKING, Unpack
 
 from gamekit.bidding_game import SingleMarket
 from gamekit.errors import InputError, suggestion
@@ -11,8 +14,11 @@ from gamekit.market_game import Market
 from gamekit.parallel import Progress
 from gamekit.results import Analysis, Context, Scenario
 from gamekit.runs import Execution, Failure, play_snapshots
-from gamekit.scenarios import Time, select_scenarios
-from gamekit.settings import Options, make_settings
+from gamekit.scenarios import Selection, Time, select_scenarios
+from gamekit.settings import Options, Settings, make_settings
+
+if TYPE_CHECKING:
+    from gamekit.checkpoint import Checkpoint
 
 
 def analyze(
@@ -23,6 +29,8 @@ def analyze(
     network: str | PathLike[str] | None = None,
     market: Market | None = None,
     jobs: int = 1,
+    scheduler: str | None = None,
+    checkpoint: str | PathLike[str] | Checkpoint | None = None,
     progress: Progress | None = None,
     **options: Unpack[Options],
 ) -> Analysis:
@@ -31,6 +39,9 @@ def analyze(
     The `options` are those of `gamekit analyze`, such as `players="owners"` or
     `multipliers=[1, 1.2]`. The bids clear on one merit order, unless `network` names a folder of
     lines and loads or `market` is another way of clearing, such as an offer book's.
+
+    The snapshots are played on `jobs` cores, or on the Dask cluster at the address `scheduler`.
+    With a file as `checkpoint`, the same call resumes after an interruption.
     """
     check_history(history, options.get("focus"))
     if network is not None:
@@ -40,19 +51,37 @@ def analyze(
         history = nodal.history
     context = Context(history, make_settings(**options), market or SingleMarket())
     selection = select_scenarios(history, scenarios, at)
-    indices, how = list(selection.names), Execution(jobs, progress)
-    results = play_snapshots(history, indices, context.settings, context.market, how)
-    played, failures = [], {}
-    for index, result in zip(indices, results, strict=True):
-        if isinstance(result, Failure):
-            failures[index] = result.reason
-        else:
-            played.append(Scenario(selection.names[index], index, result, context))
-    analysis = Analysis(context, tuple(played), failures, selection.notes)
-    if failures and not played:
-        raise InputError(analysis.failure_notes[0])
-    _check_own_strategies(analysis)
+    _check_own_strategies(history, context.settings)
+    with ExitStack() as stack:
+        if isinstance(checkpoint, str | PathLike):
+            from gamekit.checkpoint import Checkpoint
+
+            checkpoint = stack.enter_context(Checkpoint(checkpoint))
+        analysis = _play(context, selection, Execution(jobs, progress, scheduler, checkpoint))
+    if analysis.failures and not analysis.scenarios:
+        raise (RuntimeError if analysis.tracebacks else InputError)(analysis.failure_notes[0])
+    if own := context.settings.strategies.own:
+        played = {name for s in analysis.scenarios for name in s.outcome.lineup.names}
+        if played and own.keys() - played:
+            # No later run will have these settings, so none could resume this one.
+            if checkpoint is not None:
+                checkpoint.discard()
+            _refuse_unknown(own, played)
     return analysis
+
+
+def _play(context: Context, selection: Selection, how: Execution) -> Analysis:
+    indices = list(selection.names)
+    results = play_snapshots(context.history, indices, context.settings, context.market, how)
+    played, failures, tracebacks = [], {}, {}
+    for index, result in zip(indices, results, strict=True):
+        if not isinstance(result, Failure):
+            played.append(Scenario(selection.names[index], index, result, context))
+            continue
+        failures[index] = result.reason
+        if result.traceback is not None:
+            tracebacks[index] = result.traceback
+    return Analysis(context, tuple(played), failures, selection.notes, tracebacks)
 
 
 def check_history(history: History, focus: str | None = None) -> None:
@@ -65,12 +94,12 @@ def check_history(history: History, focus: str | None = None) -> None:
         )
 
 
-def _check_own_strategies(analysis: Analysis) -> None:
-    if (own := analysis.settings.strategies.own) and analysis.scenarios:
-        players = {
-            name for scenario in analysis.scenarios for name in scenario.outcome.lineup.names
-        }
-        for name in sorted(own.keys() - players):
-            raise InputError(
-                f'--player-strategies: "{name}" is no player. {suggestion(name, players)}'
-            )
+def _check_own_strategies(history: History, settings: Settings) -> None:
+    """A mistyped owner can be found before the work. Other players' names come out of it."""
+    if settings.strategies.own and settings.grouping.players == "owners":
+        _refuse_unknown(settings.strategies.own, set(history.owners))
+
+
+def _refuse_unknown(names: Iterable[str], players: set[str]) -> None:
+    for name in sorted(set(names) - players):
+        raise InputError(f'--player-strategies: "{name}" is no player. {suggestion(name, players)}')

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 
 from gamekit.bidding_game import SingleMarket
 from payoff.merit_order import clear
-from payoff.strategies import reprice
+from payoff.strategies import AS_SUBMITTED, reprice
 
 if TYPE_CHECKING:
     from gamekit.results import Analysis, Scenario
@@ -25,6 +26,8 @@ def strategy_values(scenario: Scenario) -> list[list[float | str]]:
     """Each player's strategies, as the user wrote them."""
     strategies = scenario.context.settings.strategies
     common = list(map(strategies.value, strategies.common))
+    if not strategies.own:
+        return [common] * len(scenario.outcome.lineup.names)
     return [
         common if own is strategies.common else list(map(strategies.value, own))
         for own in scenario.strategies
@@ -79,6 +82,28 @@ def prices(analysis: Analysis) -> pd.DataFrame:
     )
 
 
+def gains(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """A row a player, in order of first appearance, summed without a row for each snapshot."""
+    alike: dict[tuple[str, ...], list[Scenario]] = {}
+    for scenario in scenarios:
+        alike.setdefault(scenario.outcome.lineup.names, []).append(scenario)
+    totals: dict[str, tuple[int, int, float, float]] = {}
+    for names, group in alike.items():
+        stay = [
+            own.index(AS_SUBMITTED) if AS_SUBMITTED in own else -1 for own in group[0].strategies
+        ]
+        moves = (np.array([s.outcome.advice.strategy for s in group]) != stay).sum(axis=0)
+        gain = np.array([s.outcome.advice.gain for s in group])
+        columns = moves.tolist(), gain.sum(axis=0).tolist(), gain.max(axis=0).tolist()
+        for name, moved, total, most in zip(names, *columns, strict=True):
+            was = totals.get(name, (0, 0, 0.0, most))
+            totals[name] = was[0] + len(group), was[1] + moved, was[2] + total, max(was[3], most)
+    return pd.DataFrame(
+        [(name, *total) for name, total in totals.items()],
+        columns=["player", "snapshots", "moves", "total_gain", "largest_gain"],
+    )
+
+
 def players(scenarios: Sequence[Scenario]) -> pd.DataFrame:
     """A row a player."""
 
@@ -107,16 +132,13 @@ def equilibria(scenarios: Sequence[Scenario]) -> pd.DataFrame:
 
     def columns(scenario: Scenario) -> list[Any]:
         names, values, rows = scenario.outcome.lineup.names, strategy_values(scenario), []
-        sizes = list(map(len, values))
+        sizes = np.array(list(map(len, values)))
         for number, listed in enumerate(scenario.equilibria.sets, start=1):
             head = number, listed.price, listed.count
+            places = np.flatnonzero(listed.allowed.sum(axis=1) < sizes)
             bound = [
-                (
-                    *head,
-                    names[p],
-                    " or ".join(str(values[p][i]) for i in np.flatnonzero(listed.allowed[p])),
-                )
-                for p in np.flatnonzero(listed.allowed.sum(axis=1) < sizes)
+                (*head, names[p], " or ".join(map(str, compress(values[p], allowed))))
+                for p, allowed in zip(places.tolist(), listed.allowed[places].tolist(), strict=True)
             ]
             rows += bound or [(*head, None, "any")]
         return list(np.array(rows, dtype=object).reshape(-1, 5).T)

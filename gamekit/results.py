@@ -2,7 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
@@ -82,12 +84,16 @@ class Scenario:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """The scenarios that were played, and the reason for each snapshot, by index, that failed."""
+    """The scenarios that were played, and the reason for each snapshot, by index, that failed.
+
+    `tracebacks` has those of the failures that are bugs, and no fault of the input.
+    """
 
     context: Context
     scenarios: tuple[Scenario, ...]
     failures: Mapping[int, str]
     selection_notes: tuple[str, ...]
+    tracebacks: Mapping[int, str] = field(default_factory=dict)
 
     @property
     def history(self) -> History:
@@ -102,7 +108,16 @@ class Analysis:
     @property
     def summary(self) -> pd.DataFrame:
         """A row a scenario: its prices, and how complete its search is."""
+        return self._summary.copy()
+
+    @cached_property
+    def _summary(self) -> pd.DataFrame:
         return frames.summary(self.scenarios)
+
+    @cached_property
+    def gains(self) -> pd.DataFrame:
+        """A row a player: its `snapshots`, those where it `moves`, its total and largest gain."""
+        return frames.gains(self.scenarios)
 
     @cached_property
     def prices(self) -> pd.DataFrame:
@@ -133,21 +148,54 @@ class Analysis:
         return frames.recommendations(self.scenarios)
 
     @property
+    def failed(self) -> pd.DataFrame:
+        """A row for each snapshot that could not be played: its time, the reason, any traceback."""
+        times = self.history.times
+        rows = [(times[i], why, self.tracebacks.get(i)) for i, why in self.failures.items()]
+        return pd.DataFrame(rows, columns=["time", "reason", "traceback"])
+
+    @property
     def failure_notes(self) -> list[str]:
-        """A sentence for each snapshot that could not be played."""
-        places = {
-            i: "The snapshot"
-            if (t := self.history.times[i]) is None
-            else f"The snapshot of {t.isoformat()}"
-            for i in self.failures
-        }
-        return [f"{places[i]} could not be played. {reason}" for i, reason in self.failures.items()]
+        """A sentence for each snapshot that could not be played, with the bugs first."""
+
+        def note(index: int) -> str:
+            time = self.history.times[index]
+            which = "The snapshot" if time is None else f"The snapshot of {time.isoformat()}"
+            return f"{which} could not be played. {self.failures[index]}"
+
+        return list(map(note, sorted(self.failures, key=lambda i: i not in self.tracebacks)))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--json` writes."""
-        from gamekit.report.analysis_json import analysis_data
+        """What `--json` writes. For a long period, `to_json` needs far less memory."""
+        from gamekit.report.json_text import plain
 
-        return {"format": 1, "labels": list(self.history.labels), **analysis_data(self)}
+        return plain(self._data())
+
+    def to_json(self, path: str | PathLike[str]) -> None:
+        """Write the file of `--json`, a scenario at a time."""
+        from gamekit.report.files import write_files
+        from gamekit.report.json_text import write_json
+
+        write_files({Path(path): partial(write_json, self._data())}, self.sources)
+
+    def to_csv(self, folder: str | PathLike[str]) -> None:
+        """Write the tables of `--out` into a folder, some scenarios at a time."""
+        from gamekit.report.analysis_tables import analysis_tables
+        from gamekit.report.files import write_files
+
+        tables = analysis_tables(self)
+        write_files({Path(folder, name): table for name, table in tables.items()}, self.sources)
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The files that were read, which no output replaces."""
+        return *self.history.sources, *self.context.market.sources
+
+    def _data(self) -> dict[str, Any]:
+        from gamekit.report.analysis_json import analysis_data
+        from gamekit.report.json_text import with_heading
+
+        return with_heading(self.history.labels, analysis_data(self))
 
     def __repr__(self) -> str:
         players = self.settings.grouping.players

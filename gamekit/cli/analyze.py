@@ -2,31 +2,29 @@
 
 from __future__ import annotations
 
-from importlib.util import find_spec
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from gamekit.cli.advice_options import with_advice_options
 from gamekit.cli.game_options import AtOption, with_game_options
-from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
 from gamekit.cli.reading import BidFiles, with_history
 from gamekit.errors import InputError
 
-if find_spec("gamekit.cli.advice_options"):
-    from gamekit.cli.advice_options import with_advice_options
-else:
-    from gamekit.cli.groups import option_group
-
-    with_advice_options = option_group("extras", lambda: None)
-
 if TYPE_CHECKING:
+    from gamekit.checkpoint import Checkpoint
     from gamekit.market import History
     from gamekit.market_game import Market
     from gamekit.report.document import Document
     from gamekit.report.files import Content
+    from gamekit.results import Analysis
 
-TABLES = ("summary", "players", "members", "equilibria", "recommendations")
+CHECKPOINT = "gamekit.checkpoint"
 
 
 @with_history
@@ -55,6 +53,10 @@ def command(
     options: Any,
     extras: Any,
     jobs: JobsOption = 1,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Work on the Dask cluster with this scheduler."),
+    ] = None,
     json: JsonOption = None,
     out: OutOption = None,
     nfg: Annotated[
@@ -68,36 +70,87 @@ def command(
 ) -> None:
     """From bids to players, equilibria and advice. Without arguments, on a synthetic market."""
     from gamekit.analysis import analyze
-    from gamekit.report.analysis import analysis_document
-    from gamekit.report.analysis_json import analysis_data
+    from gamekit.report.analysis_tables import FAILURES, TABLES
     from gamekit.report.terminal import progress_bar
 
     if nfg and out is None:
         raise InputError("--nfg writes a file for each scenario. Name their folder with --out.")
-    history, market = _read(bids, network)
-    with progress_bar("Playing snapshots") as progress:
-        analysis = analyze(
-            history,
-            market=market,
-            scenarios=scenarios,
-            at=at,
-            jobs=jobs,
-            progress=progress,
-            **options,
-        )
-    supplements = extras.run(analysis) if extras else []
+    names = [*TABLES, FAILURES, CHECKPOINT]
+    with _resumable(out) as checkpoint:
+        check_outputs(json, out, names, bids.paths)
+        if scheduler is not None:
+            from gamekit.scheduler import connect
+
+            connect(scheduler).close()
+        history, market = _read(bids, network)
+        check_outputs(json, out, names, [*history.sources, *(market.sources if market else ())])
+        with progress_bar("Playing snapshots") as progress:
+            analysis = analyze(
+                history,
+                market=market,
+                scenarios=scenarios,
+                at=at,
+                jobs=jobs,
+                scheduler=scheduler,
+                checkpoint=checkpoint,
+                progress=progress,
+                **options,
+            )
+        _publish(analysis, extras, json, out, nfg, checkpoint)
+
+
+@contextmanager
+def _resumable(out: Path | None) -> Iterator[Checkpoint | None]:
+    """The checkpoint of `--out`, which stays until every file is written, and the word on it."""
+    from gamekit.parallel import WorkersLost
+
+    checkpoint = None
+    if out is not None:
+        from gamekit.checkpoint import Checkpoint
+
+        checkpoint = Checkpoint(out / CHECKPOINT)
+    try:
+        with checkpoint or nullcontext():
+            yield checkpoint
+    except KeyboardInterrupt:
+        print(f"Interrupted. {_kept(checkpoint)}".strip(), file=sys.stderr)
+        raise typer.Exit(130) from None
+    except WorkersLost as error:
+        raise WorkersLost(f"{error} {_kept(checkpoint)}".strip()) from error
+
+
+def _kept(checkpoint: Checkpoint | None) -> str:
+    if checkpoint is None:
+        return "With --out, a run can be resumed."
+    if not checkpoint.saved:
+        return ""
+    return (
+        f"{checkpoint.saved:,} of {checkpoint.total:,} snapshots are saved in {checkpoint.path}. "
+        "Run the command again to resume."
+    )
+
+
+def _publish(
+    analysis: Analysis,
+    extras: Any,
+    json: str | None,
+    out: Path | None,
+    nfg: bool,
+    checkpoint: Checkpoint | None,
+) -> None:
+    from gamekit.report.analysis import analysis_document
+    from gamekit.report.analysis_json import analysis_data
+    from gamekit.report.analysis_tables import analysis_tables
+
+    supplements = extras.run(analysis)
     blocks = [block for supplement in supplements for block in supplement.blocks]
 
     def data() -> dict[str, Any]:
         return analysis_data(analysis) | {k: v for s in supplements for k, v in s.data.items()}
 
-    def tables() -> dict[str, Content]:
-        files = {f"{name}.csv": getattr(analysis, name) for name in TABLES}
-        if nfg:
-            from gamekit.report.games import nfg_name, scenario_nfg
-
-            files |= {nfg_name(scenario): scenario_nfg(scenario) for scenario in analysis.scenarios}
-        return files | {name: table for s in supplements for name, table in s.tables.items()}
+    def tables() -> dict[str, Content | None]:
+        more = {name: table for s in supplements for name, table in s.tables.items()}
+        return analysis_tables(analysis, nfg) | more
 
     def page() -> Document:
         from gamekit.report.analysis_page import analysis_page
@@ -111,7 +164,8 @@ def command(
         page=page,
         json=json,
         out=out,
-        inputs=[*history.sources, *analysis.context.market.sources],
+        inputs=analysis.sources,
+        written=None if checkpoint is None else checkpoint.discard,
     )
 
 

@@ -5,19 +5,22 @@ from typing import Any
 
 from gamekit.frames import ADVICE_COLUMNS, advice_columns, strategy_values
 from gamekit.report.assumptions import analysis_notes
+from gamekit.report.json_text import plain
 from gamekit.results import Analysis, Scenario
 from payoff.merit_order import FRINGE
 
 
 def analysis_data(analysis: Analysis) -> dict[str, Any]:
-    """The notes, the failures and every scenario."""
+    """The notes, the failures and the scenarios, which are made one by one as they are read."""
     times = analysis.history.times
     return {
         "notes": analysis_notes(analysis),
         "failures": [
-            {"time": _iso(times[i]), "reason": why} for i, why in analysis.failures.items()
+            {"time": _iso(times[i]), "reason": why}
+            | ({"traceback": analysis.tracebacks[i]} if i in analysis.tracebacks else {})
+            for i, why in analysis.failures.items()
         ],
-        "scenarios": list(map(scenario_data, analysis.scenarios)),
+        "scenarios": map(scenario_data, analysis.scenarios),
     }
 
 
@@ -36,7 +39,7 @@ def scenario_data(scenario: Scenario) -> dict[str, Any]:
         "time": _iso(scenario.time),
         "demand_mw": scenario.demand_mw,
         "price_as_bid": outcome.price_as_bid,
-        "published_price": snapshot.published_price,
+        "published_price": plain(snapshot.published_price),
         "shortage_mw": round(outcome.shortage_mw, 6),
         "strategies": list(map(strategies.value, strategies.common)),
         "players": [

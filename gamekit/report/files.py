@@ -2,101 +2,125 @@
 
 from __future__ import annotations
 
-import json
-import math
 import os
-from collections.abc import Callable, Iterable, Mapping
-from datetime import datetime
+import re
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any, TextIO, TypeAlias
+from typing import TextIO, TypeAlias, cast
 
-import numpy as np
 import pandas as pd
 
 from gamekit.errors import InputError
+from gamekit.report.csv_text import write_csv
+from gamekit.report.json_text import json_text as json_text
 
 # A table is written as CSV, text as it is, and a function is handed the open file to fill.
 Content: TypeAlias = pd.DataFrame | str | Callable[[TextIO], object]
 
-# A spreadsheet runs a cell that starts so as a formula, unless an apostrophe comes first. The
-# table reader takes one apostrophe off again, so a name that already has some gets one more.
-FORMULA = r"^('*[=+\-@])"
+DRAFT = re.compile(r"\.(.+)\.\d+\.part")
+DRAFT_IN_MEMORY = 1 << 24
 
 
-def write_files(files: Mapping[Path, Content], inputs: Iterable[str | Path] = ()) -> None:
-    """Write every file, or none. Each is drafted beside its place and then moved there."""
+def write_files(files: Mapping[Path, Content | None], inputs: Iterable[str | Path] = ()) -> None:
+    """Write every file, or none. Each is drafted beside its place and then moved there.
+
+    A file whose content is None is removed, if it is there.
+    """
     refuse_overwrite(files, inputs)
+    _remove_old_drafts(files)
     drafts: dict[Path, Path] = {}
     try:
         for path, content in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            # A device or a pipe cannot be replaced, only written to.
-            if not path.exists() or path.is_file():
-                drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
-            with drafts.get(path, path).open("w", encoding="utf-8", newline="") as file:
-                _write(content, file)
-        for path, draft in drafts.items():
-            draft.replace(path)
-    except OSError as error:
-        reason = error.strerror or error
-        raise InputError(f"{path}: cannot be written ({reason}). Choose another place.") from None
+            if content is None:
+                continue
+            with writing(path):
+                path.parent.mkdir(parents=True, exist_ok=True)
+                if not _is_stream(path):
+                    drafts[path] = path.with_name(f".{path.name}.{os.getpid()}.part")
+                with drafts.get(path, path).open("w", encoding="utf-8", newline="") as file:
+                    _write(content, file)
+        for path, content in files.items():
+            with writing(path):
+                if path in drafts:
+                    drafts[path].replace(path)
+                elif content is None:
+                    path.unlink(missing_ok=True)
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
+
+
+@contextmanager
+def held_back(write: Callable[[TextIO], object], stream: TextIO) -> Iterator[None]:
+    """Draft some text, and send it once the block has ended well: a stream cannot be undone."""
+    with tempfile.SpooledTemporaryFile(DRAFT_IN_MEMORY, "w+", encoding="utf-8") as draft:
+        with writing("The draft in the temporary folder (TMPDIR)"):
+            write(cast(TextIO, draft))
+            draft.seek(0)
+        yield
+        shutil.copyfileobj(draft, stream, 1 << 20)
 
 
 def refuse_overwrite(outputs: Iterable[Path], inputs: Iterable[str | Path]) -> None:
     """Raise if an output would replace an input or a folder."""
     existing = [Path(source) for source in inputs if Path(source).exists()]
     for path in outputs:
-        if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file to write.")
-        if path.exists() and any(path.samefile(source) for source in existing):
-            raise InputError(f"{path} is an input and would be overwritten. Write somewhere else.")
+        with writing(path):
+            if path.is_dir():
+                raise InputError(f"{path} is a folder. Name a file to write.")
+            if path.exists() and any(path.samefile(source) for source in existing):
+                raise InputError(
+                    f"{path} is an input and would be overwritten. Write somewhere else."
+                )
+
+
+def refuse_unwritable(outputs: Iterable[Path]) -> None:
+    """Raise if `write_files` could not make one of these files. Nothing is left behind."""
+    for path in outputs:
+        with writing(path):
+            if _is_stream(path):
+                continue
+            folder = next(parent for parent in path.parents if os.path.lexists(parent))
+            if not folder.is_dir():
+                raise InputError(
+                    f"{path}: cannot be written ({folder} is not a folder). Choose another place."
+                )
+            tempfile.TemporaryFile(dir=folder).close()
+
+
+@contextmanager
+def writing(place: Path | str) -> Iterator[None]:
+    """Put the system's refusal to write somewhere into plain words."""
+    try:
+        yield
+    except OSError as error:
+        reason = error.strerror or error
+        raise InputError(f"{place}: cannot be written ({reason}). Choose another place.") from None
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe cannot be replaced, only written to, and nor can /dev/stdout."""
+    return path.exists() and (not path.is_file() or str(path.parent) in ("/dev", "/dev/fd"))
+
+
+def _remove_old_drafts(paths: Iterable[Path]) -> None:
+    """A run that was killed as it wrote may have left gigabytes of them."""
+    wanted = set(paths)
+    for folder in {path.parent for path in wanted}:
+        with suppress(OSError):
+            for draft in folder.glob(".*.part"):
+                if (match := DRAFT.fullmatch(draft.name)) and folder / match[1] in wanted:
+                    draft.unlink()
 
 
 def _write(content: Content, file: TextIO) -> None:
     if isinstance(content, pd.DataFrame):
-        columns = content.apply(_spreadsheet_safe) if len(content) else content
-        header = _spreadsheet_safe(pd.Series(content.columns, dtype=object))
-        columns.to_csv(file, index=False, header=list(header), lineterminator="\n")
+        write_csv([content], file)
     elif isinstance(content, str):
         file.write(content)
     else:
         content(file)
-
-
-def _spreadsheet_safe(column: pd.Series) -> pd.Series:
-    if column.dtype.kind in "fiub":
-        return column
-    codes, values = pd.factorize(column)
-    text = pd.Series(
-        [v.isoformat() if isinstance(v, datetime) else v for v in values], dtype=object
-    )
-    text = text.replace(FORMULA, r"'\1", regex=True)
-    return pd.Series(np.array([*text, None], dtype=object)[codes], index=column.index)
-
-
-def json_text(data: Any) -> str:
-    """Strict JSON: times in ISO 8601, frames as lists of rows, and null for NaN."""
-    return json.dumps(_plain(data), allow_nan=False)
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, str | int):
-        return value
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if value is None or value is pd.NaT or value is pd.NA:
-        return None
-    if isinstance(value, datetime):
-        return value.isoformat()
-    if isinstance(value, pd.DataFrame):
-        return _plain(value.to_dict("records"))
-    if isinstance(value, np.ndarray | np.generic):
-        return _plain(value.tolist())
-    return value

@@ -1,0 +1,114 @@
+"""What a run is made from, by content, so that two runs can be told apart."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, fields, is_dataclass
+from importlib.metadata import version
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from gamekit.checkpoint.codec import FIELDS
+from gamekit.market import History
+from gamekit.market_game import Market
+from gamekit.readers.table import Table
+from gamekit.settings import Settings
+
+# These say where data came from, and so change when a file is moved or saved in another format.
+PROVENANCE = frozenset({"name", "notes", "sources", "labels"})
+INPUT_NAMES = {"bids": "the bids or costs", "demand": "the demand", "contracts": "the contracts"}
+
+
+def identify(
+    history: History, indices: Sequence[int], settings: Settings, market: Market
+) -> dict[str, str]:
+    """A value for each thing that decides the results, under the name that a user knows it by."""
+    inputs = {name: getattr(history, field) for field, name in INPUT_NAMES.items()}
+    inputs |= {
+        "the declarations": history.declarations,
+        "the network or market": market,
+        "the snapshots chosen": np.array(indices),
+        "the strategies": asdict(settings.strategies),
+    }
+    options = asdict(settings.grouping) | asdict(settings.rules) | asdict(settings.search)
+    return {
+        "the version of gamekit": f"{version('power-gamekit')}+{digest(FIELDS)[:8]}",
+        **{name: digest(value, history) for name, value in inputs.items()},
+        **{f"--{name.replace('_', '-')}": _written(value) for name, value in options.items()},
+    }
+
+
+def differences(saved: Mapping[str, str], now: Mapping[str, str]) -> list[str]:
+    """What has changed, with the old value of an option."""
+    return [
+        f"{name} (it was {saved.get(name)})" if name.startswith("--") else name
+        for name, value in now.items()
+        if saved.get(name) != value
+    ]
+
+
+def _written(value: object) -> str:
+    # 10 and 10.0 are one setting.
+    return "not given" if value is None else str(value).removesuffix(".0")
+
+
+def digest(value: Any, *skipped: object) -> str:
+    """A hash of the content of frames, arrays and the objects that hold them."""
+    hashed = hashlib.sha256()
+    for part in _content(value, tuple(map(id, skipped))):
+        data = part.encode("utf-8", "replace") if isinstance(part, str) else part
+        hashed.update(b"%d:" % len(data))
+        hashed.update(data)
+    return hashed.hexdigest()
+
+
+def _content(value: Any, above: tuple[int, ...]) -> Iterator[Any]:
+    if id(value) in above:
+        return
+    if isinstance(value, pd.Series | pd.Index) and isinstance(value.dtype, pd.CategoricalDtype):
+        parts = [value.array.codes, value.array.categories]
+    elif isinstance(value, pd.Series | pd.Index | np.ndarray):
+        yield from _array_content(value)
+        return
+    elif (parts := _parts(value)) is None:
+        yield getattr(value, "__qualname__", None) or repr(value)
+        return
+    yield f"{type(value).__name__} of {len(parts)}"
+    for part in parts:
+        yield from _content(part, (*above, id(value)))
+
+
+def _array_content(values: Any) -> Iterator[Any]:
+    if isinstance(values, pd.DatetimeIndex) or values.dtype.kind == "M":
+        times = pd.DatetimeIndex(values).as_unit("us")
+        yield str(times.tz)
+        values = times.asi8
+    array = np.asarray(values)
+    yield f"{array.dtype} {array.shape}"
+    if array.dtype.kind in "biufc":
+        yield np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+    else:
+        yield "\0".join(map(str, array.flat))
+
+
+def _parts(value: Any) -> list[Any] | None:
+    if isinstance(value, Table):
+        return [value.frame]
+    if isinstance(value, pd.DataFrame):
+        return [part for name in sorted(value, key=str) for part in (name, value[name])]
+    if isinstance(value, Mapping):
+        return [part for key in sorted(value, key=str) for part in (key, value[key])]
+    if isinstance(value, set | frozenset):
+        return sorted(value, key=str)
+    if isinstance(value, list | tuple):
+        return list(value)
+    if callable(value):
+        return None
+    if is_dataclass(value):
+        return [getattr(value, f.name) for f in fields(value) if f.name not in PROVENANCE]
+    if attributes := getattr(value, "__dict__", None):
+        public = (name for name in attributes if name[0] != "_" and name not in PROVENANCE)
+        return [{name: attributes[name] for name in public}]
+    # The default repr holds an address, which differs in every run.
+    return [] if type(value).__repr__ is object.__repr__ else None

@@ -1,0 +1,54 @@
+"""The files of an analysis under `--out`, made in pieces so that none is ever held whole."""
+
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from typing import TextIO
+
+import pandas as pd
+
+from gamekit import frames
+from gamekit.report.csv_text import ROWS_AT_ONCE, write_csv
+from gamekit.report.files import Content
+from gamekit.results import Analysis, Scenario
+
+TABLES: dict[str, Callable[[Sequence[Scenario]], pd.DataFrame]] = {
+    "summary.csv": frames.summary,
+    "players.csv": frames.players,
+    "members.csv": frames.members,
+    "equilibria.csv": frames.equilibria,
+    "recommendations.csv": frames.recommendations,
+}
+FAILURES = "failures.csv"
+FIRST_PIECE, LARGEST_PIECE = 20, 2000
+
+
+def analysis_tables(analysis: Analysis, nfg: bool = False) -> dict[str, Content | None]:
+    """By file name. Without failures, an earlier run's table of them is removed."""
+    files: dict[str, Content | None] = {
+        name: partial(_write_table, make, analysis.scenarios) for name, make in TABLES.items()
+    }
+    files[FAILURES] = analysis.failed if analysis.failures else None
+    if nfg:
+        from gamekit.report.games import nfg_name
+
+        files |= {nfg_name(s): partial(_write_game, s) for s in analysis.scenarios}
+    return files
+
+
+def _write_table(
+    make: Callable[[Sequence[Scenario]], pd.DataFrame], scenarios: Sequence[Scenario], file: TextIO
+) -> None:
+    def pieces() -> Iterator[pd.DataFrame]:
+        start, size = 0, FIRST_PIECE
+        while start < max(1, len(scenarios)):
+            yield (piece := make(scenarios[start : start + size]))
+            start += size
+            size = max(1, min(size * ROWS_AT_ONCE // (len(piece) + 1), LARGEST_PIECE))
+
+    write_csv(pieces(), file)
+
+
+def _write_game(scenario: Scenario, file: TextIO) -> None:
+    from gamekit.report.games import scenario_nfg
+
+    file.write(scenario_nfg(scenario))

@@ -1,0 +1,67 @@
+"""Frames as CSV that is safe to open in a spreadsheet.
+
+Results repeat their names, times and most numbers. So each distinct value of a column is put into
+text once, which is several times quicker than `DataFrame.to_csv` and gives the same file.
+"""
+
+import re
+from collections.abc import Iterable
+from datetime import datetime
+from typing import TextIO
+
+import numpy as np
+import pandas as pd
+
+from payoff.arrays import IntArray
+
+# A spreadsheet runs a cell that starts so as a formula, unless an apostrophe comes first. The
+# table reader takes one apostrophe off again, so a name that already has some gets one more.
+FORMULA = re.compile(r"'*[=+\-@]")
+NEEDS_QUOTES = re.compile(r'[,"\r\n]')
+ROWS_AT_ONCE = 100_000
+
+
+def write_csv(pieces: Iterable[pd.DataFrame], file: TextIO) -> None:
+    """Write frames with the same columns as one table, without their index."""
+    for place, frame in enumerate(pieces):
+        if place == 0:
+            file.write(",".join(map(_cell, frame.columns)) + "\n")
+        for start in range(0, len(frame), ROWS_AT_ONCE):
+            file.write(_rows(frame.iloc[start : start + ROWS_AT_ONCE]))
+
+
+def _rows(frame: pd.DataFrame) -> str:
+    cells = np.empty(frame.shape, dtype=object)
+    width = frame.shape[1]
+    # A row of one empty cell would be a blank line, which readers skip.
+    empty = '""' if width == 1 else ""
+    for place in range(width):
+        codes, texts = _distinct(frame.iloc[:, place])
+        end = "," if place < width - 1 else "\n"
+        ended = [(text or empty) + end for text in [*texts, ""]]
+        cells[:, place] = np.array(ended, dtype=object)[codes]
+    return "".join(cells.ravel().tolist())
+
+
+def _distinct(column: pd.Series) -> tuple[IntArray, list[str]]:
+    """The text of each distinct value, and each row's place among them, or -1 if it is missing."""
+    if column.dtype == np.float64:
+        # By their bits, since 0.0 equals -0.0.
+        numbers = column.to_numpy()
+        codes, bits = pd.factorize(numbers.view(np.int64))
+        codes[np.isnan(numbers)] = -1
+        return codes, list(map(repr, bits.view(np.float64).tolist()))
+    if column.dtype == object and pd.api.types.infer_dtype(column).startswith("mixed"):
+        # 1, 1.0 and True are equal, and are written in three ways.
+        return np.where(column.isna(), -1, np.arange(len(column))), list(map(_cell, column))
+    codes, values = pd.factorize(column)
+    if column.dtype.kind in "fiub":
+        return codes, list(map(str, values.to_numpy()))
+    return codes, list(map(_cell, values.tolist()))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, datetime):
+        return value.isoformat()
+    text = f"'{value}" if isinstance(value, str) and FORMULA.match(value) else str(value)
+    return '"' + text.replace('"', '""') + '"' if NEEDS_QUOTES.search(text) else text
