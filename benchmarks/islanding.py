@@ -12,8 +12,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from benchmarks.timing import best_time, duration, print_table
 from gamekit.models.islanding import Area, Program, Reserves, plan_island
 
-SIZES = ((50, 1), (500, 1), (5_000, 1), (500, 3))
+SIZES = ((50, 1), (500, 1), (5_000, 1), (500, 2), (500, 3))
 SETTINGS = (Reserves(0.1, 1.05, 0.05), Reserves(0.3, 1.15, 0.1))
+HOPELESS = Reserves(0.1, 1.05, 0.4)
 TIME_LIMIT = 10.0
 
 
@@ -50,7 +51,7 @@ def plain_milp(area: Area, reserves: Reserves, program: Program) -> float:
         bounds=Bounds(0, 1),
         options={"mip_rel_gap": 0, "time_limit": TIME_LIMIT},
     )
-    return -result.fun
+    return -(result.fun or 0.0)
 
 
 def measure(size: int, decimals: int) -> list[object]:
@@ -81,4 +82,15 @@ if __name__ == "__main__":
         "One switching plan for a synthetic island",
         ["elements", "data to", "median", "slowest", "milp, median", "ratio", "proven", "as good"],
         [measure(*size) for size in SIZES],
+    )
+    print_table(
+        "An island that cannot survive, with what stops it",
+        ["elements", "time"],
+        [
+            [
+                f"{size:,}",
+                duration(best_time(partial(plan_island, synthetic_area(size), HOPELESS), 1)),
+            ]
+            for size in (500, 5_000)
+        ],
     )

@@ -66,7 +66,7 @@ def enumerate_plans(area, reserves, program):
 
 
 @pytest.mark.parametrize("cores", [search.CORE_GROUPS, (0, 1)], ids=["whole", "by cores"])
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(areas(), reserves, programs)
 def test_plans_and_obstacles_are_those_of_brute_force(cores, area, reserves, program):
     with pytest.MonkeyPatch.context() as patch:

@@ -59,6 +59,16 @@ class Problem:
         """What each total is a multiple of."""
         return np.array([resolution(row) for row in self.contributions])
 
+    @property
+    def on_grid(self) -> BoolArray:
+        """The totals whose grid is coarse enough for them to be integer variables."""
+        return self.grids >= FINEST_GRID_MW
+
+    def admits(self, pattern: BoolArray) -> bool:
+        """Whether a pattern meets every constraint."""
+        fed = (pattern <= pattern[self.feeders]).all()
+        return bool(fed and self.spare(pattern).min() >= -MW_TOLERANCE)
+
     def value(self, pattern: BoolArray) -> float:
         """The objective of a pattern."""
         return float(self.objective @ (self.contributions @ pattern))
@@ -81,37 +91,48 @@ def maximise(problem: Problem, time_limit: float) -> Best:
     """The optimum, or the best pattern found in `time_limit` seconds."""
     deadline = time.monotonic() + time_limit
     # The short cuts can stall on fine data, so each gets only a share of the time.
-    share = time_limit / 8
+    share = {"time_limit": time_limit / 8, "mip_max_nodes": NODES}
     size = len(problem.feeders)
     everything, nothing = np.ones(size, dtype=bool), np.zeros(size)
     best, to_beat = None, -np.inf
     bound = float((problem.objective @ problem.contributions).clip(min=0).sum())
-    searches = []
+
     if size > 4 * CORE_GROUPS[0]:
-        relaxation = _run(problem, everything, nothing, share, NODES, relaxed=True)
+        relaxation = _run(_model(problem, everything, nothing), False, problem.on_grid, share)
         if relaxation.getModelStatus() == Status.kInfeasible:
             return Best(None, -np.inf, proven=True)
         bound = min(bound, _bound(problem, relaxation))
         relaxed = np.array(relaxation.getSolution().col_value)[:size]
-        order = _cheapest_to_switch(problem)
-        searches = [
-            (_core(problem, relaxed, order, n), relaxed.round(), NODES) for n in CORE_GROUPS
-        ]
+        order, settled = _cheapest_to_switch(problem), relaxed.round()
+        for each in CORE_GROUPS:
+            core = _core(problem, relaxed, order, each)
+            # Whole totals help a proof, but they hinder the heuristics that find a pattern.
+            search = _run(
+                _model(problem, core, settled, to_beat), True, problem.on_grid & False, share
+            )
+            if (found := _pattern(search, core, settled)) is not None and problem.admits(found):
+                best, to_beat = found, problem.value(found) + 0.99 * problem.step
+            if bound < to_beat:
+                return Best(best, bound, proven=True)
 
-    for free, settled, nodes in [*searches, (everything, nothing, highspy.kHighsIInf)]:
-        seconds = share if nodes == NODES else deadline - time.monotonic()
-        search = _run(problem, free, settled, seconds, nodes, window=(to_beat, bound))
-        if (found := _pattern(problem, search, free, settled)) is not None:
-            best, to_beat = found, problem.value(found) + 0.99 * problem.step
-        if bound < to_beat:
-            return Best(best, bound, proven=True)
-    return Best(best, bound, proven=search.getModelStatus() != Status.kTimeLimit)
+    limits = {
+        "time_limit": max(deadline - time.monotonic(), 0.0),
+        # A switch may be this far from 0 or 1. Whole totals absorb the default, and a tighter
+        # value makes HiGHS's cuts less reliable, so it is kept for data too fine for them.
+        "mip_feasibility_tolerance": 1e-6 if problem.on_grid.all() else 1e-8,
+    }
+    search = _run(_model(problem, everything, nothing, to_beat), True, problem.on_grid, limits)
+    if (found := _pattern(search, everything, nothing)) is not None:
+        if not problem.admits(found):
+            raise _failure("its plan misses a condition once the switches are rounded")
+        best, to_beat = found, problem.value(found) + 0.99 * problem.step
+    return Best(best, bound, bound < to_beat or search.getModelStatus() != Status.kTimeLimit)
 
 
 def _cheapest_to_switch(problem: Problem) -> IntArray:
     """The elements in order of their reduced cost in the linear relaxation."""
     size = len(problem.feeders)
-    highs = _model(problem, np.ones(size, dtype=bool), np.zeros(size), (-np.inf, np.inf))
+    highs = _model(problem, np.ones(size, dtype=bool), np.zeros(size))
     highs.run()
     reduced_cost = np.abs(highs.getSolution().col_dual)[:size].round(6)
     # Most of them tie. A shuffle spreads the core over all sizes, whatever the order of the rows.
@@ -127,9 +148,7 @@ def _core(problem: Problem, relaxed: FloatArray, order: IntArray, each: int) -> 
     return core
 
 
-def _model(
-    problem: Problem, free: BoolArray, settled: FloatArray, window: tuple[float, float]
-) -> Any:
+def _model(problem: Problem, free: BoolArray, settled: FloatArray, to_beat: float = -np.inf) -> Any:
     """The linear program in the free switches, and then the totals, counted in their grids."""
     size, count = len(free), len(problem.grids)
     unit = problem.grids.clip(min=FINEST_GRID_MW)
@@ -143,9 +162,8 @@ def _model(
         [[sums[:, free], -np.eye(count)], [fed[:, free], None], [None, conditions]], format="csr"
     )
     fixed = settled * ~free
-    least, most = np.array(window) / problem.step
-    lower = np.concatenate([-sums @ fixed, -fed @ fixed, problem.floors, [least]])
-    upper = np.concatenate([-sums @ fixed, np.full(len(lower) - count - 1, np.inf), [most]])
+    lower = np.concatenate([-sums @ fixed, -fed @ fixed, problem.floors, [to_beat / problem.step]])
+    upper = np.concatenate([-sums @ fixed, np.full(len(lower) - count, np.inf)])
 
     highs = highspy.Highs()
     for name, setting in OPTIONS.items():
@@ -158,24 +176,14 @@ def _model(
 
 
 def _run(
-    problem: Problem,
-    free: BoolArray,
-    settled: FloatArray,
-    seconds: float,
-    nodes: int,
-    *,
-    relaxed: bool = False,
-    window: tuple[float, float] = (-np.inf, np.inf),
+    highs: Any, whole_switches: bool, whole_totals: BoolArray, limits: dict[str, float]
 ) -> Any:
-    highs = _model(problem, free, settled, window)
-    integer = np.append(np.full(free.sum(), not relaxed), problem.grids >= FINEST_GRID_MW)
+    integer = np.append(
+        np.full(highs.getNumCol() - len(whole_totals), whole_switches), whole_totals
+    )
     highs.changeColsIntegrality(len(integer), np.arange(len(integer)), integer.astype(np.uint8))
-    highs.setOptionValue("time_limit", max(seconds, 0.0))
-    highs.setOptionValue("mip_max_nodes", nodes)
-    # A switch may be this far from 0 or 1. Whole totals absorb the default, and a tighter value
-    # makes HiGHS's cuts unreliable, so it is kept for data too fine to have whole totals.
-    tolerance = 1e-6 if integer[-len(problem.grids) :].all() else 1e-8
-    highs.setOptionValue("mip_feasibility_tolerance", tolerance)
+    for name, setting in limits.items():
+        highs.setOptionValue(name, setting)
     highs.run()
     if (status := highs.getModelStatus()) not in ENDINGS:
         raise _failure(f'it ended with "{highs.modelStatusToString(status)}"')
@@ -184,21 +192,17 @@ def _run(
 
 def _bound(problem: Problem, relaxation: Any) -> float:
     info = relaxation.getInfo()
-    if (problem.grids >= FINEST_GRID_MW).any():
+    if problem.on_grid.any():
         return (1e-3 - info.mip_dual_bound) * problem.step
     solved = relaxation.getModelStatus() == Status.kOptimal
     return (1e-3 - info.objective_function_value) * problem.step if solved else np.inf
 
 
-def _pattern(
-    problem: Problem, highs: Any, free: BoolArray, settled: FloatArray
-) -> BoolArray | None:
+def _pattern(highs: Any, free: BoolArray, settled: FloatArray) -> BoolArray | None:
     if highs.getInfo().primal_solution_status != highspy.kSolutionStatusFeasible:
         return None
     pattern = settled > 0.5
     pattern[free] = np.array(highs.getSolution().col_value)[: free.sum()] > 0.5
-    if (pattern > pattern[problem.feeders]).any() or problem.spare(pattern).min() < -MW_TOLERANCE:
-        raise _failure("its plan misses a condition once the switches are rounded")
     return pattern
 
 
