@@ -99,6 +99,10 @@ def _demand(
         (rows["block"] == WHOLE_YEAR) & (WHOLE_YEAR not in hours.index),
         "the row names no block. Give it one of those in blocks.csv.",
     )
+    table.reject(
+        (rows["block"] != WHOLE_YEAR) & (list(hours.index) == [WHOLE_YEAR]),
+        'block "{block}" has no length. List it in a blocks.csv, of block and hours.',
+    )
     checks.reject_unknown(table, rows["block"], hours.index, "in blocks.csv")
     checks.reject_repeats(table, key, 'the demand of zone "{zone}" in {year}')
     wanted = pd.MultiIndex.from_product([years, hours.index, zones])

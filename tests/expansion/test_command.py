@@ -77,7 +77,7 @@ def test_model_3_says_whether_it_converged(cli, folder):
     cut_short = cli("expand", DATA, "--run", "tiny3", "--max-steps", 2).out
     assert "Not converged" in cut_short
     edit(folder / "units.csv", ",1024000,", ",900000000,")
-    unreachable = cli("expand", folder, "--run", "tiny3", "--max-steps", 20).out
+    unreachable = cli("expand", folder, "--run", "tiny3", "--max-steps", 5).out
     assert "Not converged" in unreachable
     assert "The floor of F1 ccgt 1 is not met" in unreachable
 

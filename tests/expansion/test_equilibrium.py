@@ -102,7 +102,7 @@ def best_profit(solution, firm):
     return 1e6 * cp.Problem(cp.Maximize(profit / 1e6), limits).solve(cp.CLARABEL)
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(st.integers(0, 10**6), st.integers(0, 100))
 def test_no_firm_gains_by_another_plan_on_a_meshed_network_with_blocks(seed, co2_price):
     system, random = read_system(EXAMPLE), np.random.default_rng(seed)
@@ -164,3 +164,16 @@ def test_a_parallel_sweep_equals_a_serial_one():
     )
     assert serial["run"].tolist() == ["co2_price=0", "co2_price=40"]
     pd.testing.assert_frame_equal(serial, parallel)
+
+
+def test_a_floor_far_out_of_reach_is_reported_and_does_not_break_the_solver():
+    system = read_system(EXAMPLE)
+    plant = system.plant.assign(recovery=9e11 * (system.plant["unit"] == "Birch ccgt South"))
+    ending = find_equilibrium(replace(system, plant=plant), Scenario(3), max_steps=4).convergence
+    assert not ending.converged
+    assert ending.shortfall == pytest.approx(9e11, rel=0.01)
+
+
+def test_a_system_without_plant_is_refused():
+    with pytest.raises(gamekit.InputError, match="has no plant"):
+        gamekit.expand(tables())

@@ -30,7 +30,7 @@ class Market:
     def units(self) -> pd.DataFrame:
         """The plant that this model uses."""
         plant, model = self.system.plant, self.scenario.model
-        units = plant[[model in models for models in plant["models"]]].reset_index(drop=True)
+        units = plant.loc[[model in models for models in plant["models"]]].reset_index(drop=True)
         if not (units["first_year"] <= self.system.years[-1]).any():
             raise InputError(
                 f'"{self.system.name}" has no plant for model {model}. Choose another model, or '

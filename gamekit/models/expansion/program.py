@@ -113,7 +113,11 @@ def solve(market: Market, floors: Floors | None = None) -> Solution:
         constraints.append(caps)
     if floors is not None:
         slack = cp.Variable(len(floors.least), nonneg=True)
-        recovery = floors.rows / hours @ _flat(output) + slack >= floors.least / money
+        # What lies beyond the unit's reach is slack whatever happens. Left in the program, it would
+        # change nothing but the scaling, and a floor far too high would break the solver.
+        most_mw = (market.availability * market.existing_mw[market.year]).ravel()
+        least = np.minimum(floors.least, floors.rows.maximum(0) @ most_mw + money)
+        recovery = floors.rows / hours @ _flat(output) + slack >= least / money
         constraints.append(recovery)
         objective -= SHORTFALL_PENALTY * cp.sum(slack)
     solve_program(cp.Problem(cp.Maximize(objective), constraints), f'"{market.system.name}"')
@@ -121,7 +125,7 @@ def solve(market: Market, floors: Floors | None = None) -> Solution:
     multiplier, shortfall = np.zeros((2, len(market.units)))
     if floors is not None and recovery is not None:
         multiplier[floors.floored] = recovery.dual_value
-        shortfall[floors.floored] = slack.value * money
+        shortfall[floors.floored] = slack.value * money + floors.least - least
     return Solution(
         market,
         output_mw=output.value * unit_mw,
