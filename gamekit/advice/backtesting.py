@@ -15,7 +15,7 @@ from gamekit.advice.walk import Turn, Walk
 from gamekit.bidding_game import SingleMarket
 from gamekit.errors import InputError
 from gamekit.market import History
-from gamekit.parallel import Progress
+from gamekit.parallel import Progress, run_in_order
 from gamekit.runs import Execution, Failure, play_snapshots
 from gamekit.settings import Options, Settings, make_settings
 from payoff.arrays import FloatArray, IntArray
@@ -98,8 +98,9 @@ def backtest(
     if seed < 0:
         raise InputError(f'--seed cannot be "{seed}". Give a whole number of 0 or more.')
     scored = _scored(walk, seconds("--warm-up", warm_up, may_be_zero=True))
-    taken, notes = filter(None, map(walk.turn, range(walk.past))), []
-    turns = [turn for turn in taken if turn.index >= scored]
+    # The bar fills twice: once for the walk, and once for the equilibria.
+    taken = filter(None, run_in_order(walk.turn, range(walk.past), progress=progress))
+    turns, notes = [turn for turn in taken if turn.index >= scored], []
     if not turns:
         raise InputError(
             "No interval can be scored: each has a demand of zero, or no step to meet it. Check "

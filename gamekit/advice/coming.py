@@ -1,7 +1,8 @@
 """The advice for intervals that are yet to come, by the policy that the backtest tests."""
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass, replace
 from typing import Unpack
 
 import pandas as pd
@@ -11,7 +12,7 @@ from gamekit.advice.walk import Walk, foreseen
 from gamekit.errors import InputError
 from gamekit.market import History, Snapshot
 from gamekit.settings import Options, make_settings
-from payoff.strategies import Strategy
+from payoff.strategies import AS_SUBMITTED, Strategy
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +21,7 @@ class Coming:
 
     `strategies` has a row a strategy: its `expected_gain` an hour, `chance_of_gain`,
     `chance_of_loss`, `worst_case` (of those replayed) and `expected_price`. `spread_mw` is the
-    standard deviation of the shift in the rivals' curve.
+    standard deviation of the shift in the rivals' curve. If `at_edge`, no strategy goes further.
     """
 
     time: pd.Timestamp
@@ -30,6 +31,7 @@ class Coming:
     expected_gain: float
     spread_mw: float
     strategies: pd.DataFrame
+    at_edge: bool
     assumption: str = ""
 
 
@@ -99,5 +101,11 @@ def _advice(walk: Walk, snapshot: Snapshot, assumption: str) -> Coming | None:
         expected_gain=float(outlook.expected_gains[best]),
         spread_mw=outlook.spread_mw,
         strategies=pd.DataFrame(table),
+        at_edge=_at_edge(walk.strategies, walk.strategies[best]),
         assumption=assumption,
     )
+
+
+def _at_edge(strategies: Sequence[Strategy], move: Strategy) -> bool:
+    columns = zip(*map(astuple, (move, AS_SUBMITTED, *strategies)), strict=True)
+    return any(own != plain and own in (min(every), max(every)) for own, plain, *every in columns)

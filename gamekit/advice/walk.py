@@ -38,9 +38,12 @@ class Walk:
     """The focus owner's strategies, and all that it has learnt so far."""
 
     def __init__(self, history: History, settings: Settings, lag: Duration, window: Duration):
+        check_history(history, settings.grouping.focus)
         if (owner := settings.grouping.focus) is None:
-            raise InputError("This advice is for one owner. Name it with --focus OWNER.")
-        check_history(history, owner)
+            largest = history.bids.groupby("owner")["mw"].sum().idxmax()
+            raise InputError(
+                f'This advice is for one owner. Name it with --focus, as in --focus "{largest}".'
+            )
         stamps = [time for time in history.times if time is not None]
         if not stamps:
             raise InputError(

@@ -135,6 +135,8 @@ def _coming(result: Backtest) -> list[Block]:
     if first.assumption:
         cure = " Give the demand with --next-demand." * first.assumption.endswith("demand")
         blocks.append(Note(f"Assumed for that interval: {first.assumption}.{cure}"))
+    if first.at_edge:
+        blocks.append(Note("That is at the edge of the strategies; a wider range may change it."))
     formats = dict.fromkeys(("expected gain", "worst case"), "z,.0f") | {"strategy": ""}
     formats |= dict.fromkeys(("chance of gain", "chance of loss"), ".0%")
     blocks.append(Table("Each strategy (gains an hour)", _spaced(first.strategies), formats))
