@@ -92,7 +92,7 @@ def _sweep(result: Expansion) -> Iterator[Block]:
     yield Table("Totals over all years", rows[shown], FORMATS, max_rows=50)
     built = result.table("technologies").query("conduct == 'cournot' and added_mw >= 0.01")
     if len(built):
-        yield _crosstab("MW built by Cournot firms", built, "run", "tech", list(result.cournot))
+        yield _crosstab("MW built under Cournot play", built, "run", "tech", list(result.cournot))
 
 
 def _run(run: str, cournot: Equilibrium, competitive: Equilibrium | None) -> Iterator[Block]:

@@ -73,7 +73,7 @@ def sweep_chart(summary: pd.DataFrame, setting: str, title: str) -> Figure:
                 row=1,
                 col=place,
             )
-    return styled(figure, title).update_yaxes(rangemode="tozero")
+    return styled(figure, title).update_layout(margin_t=55).update_yaxes(rangemode="tozero")
 
 
 def _plant(column: str, key: str) -> Callable[[Equilibrium], pd.DataFrame]:
