@@ -136,7 +136,7 @@ def equilibria(scenarios: Sequence[Scenario]) -> pd.DataFrame:
         for number, listed in enumerate(scenario.equilibria.sets, start=1):
             head = number, listed.price, listed.count
             places = np.flatnonzero(listed.allowed.sum(axis=1) < sizes)
-            bound = [
+            bound: list[tuple[Any, ...]] = [
                 (*head, names[p], " or ".join(map(str, compress(values[p], allowed))))
                 for p, allowed in zip(places.tolist(), listed.allowed[places].tolist(), strict=True)
             ]

@@ -118,7 +118,8 @@ def _travelling(market: Market) -> Market:
     from gamekit.readers.network_market import NetworkMarket
 
     if type(market) is NetworkMarket:
-        return replace(market, history=History(pd.DataFrame(), pd.DataFrame()))
+        no_bids = History(pd.DataFrame(), pd.DataFrame())
+        return replace(market, history=no_bids, data=replace(market.data, tables={}))
     return market
 
 

@@ -54,12 +54,12 @@ def run_on_cluster(
 ) -> Generator[Result, None, None]:
     """Yield `function(task)` for each task, in order. What a lost worker held is done again."""
     with connect(address) as client:
-        import cloudpickle
         from distributed import KilledWorker
+        from distributed.protocol.pickle import dumps
 
         # A task and not scattered data, so that the scheduler can make it again. As bytes,
         # because Dask would otherwise search every argument for futures.
-        shared = client.submit(bytes, cloudpickle.dumps(function), pure=False)
+        shared = client.submit(bytes, dumps(function), pure=False)
 
         def submit(task: Task) -> Any:
             return client.submit(_call, shared, pickle.dumps(task), pure=False)

@@ -116,7 +116,9 @@ class Checkpoint:
             return
         piece = zlib.compress(encode(self._unsaved), 1)
         with self._reported():
-            if (file := self._file) is None and (file := self._open()).read(1):
+            is_new = self._file is None
+            file = self._file or self._open()
+            if is_new and file.read(1):
                 raise self._in_use()
             header = b"" if file.seek(0, os.SEEK_END) else self._header()
             file.write(header + PIECE_LENGTH.pack(len(piece)) + piece)

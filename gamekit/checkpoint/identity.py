@@ -12,11 +12,12 @@ import pandas as pd
 from gamekit.checkpoint.codec import FIELDS
 from gamekit.market import History
 from gamekit.market_game import Market
+from gamekit.readers.network import NetworkData
 from gamekit.readers.table import Table
 from gamekit.settings import Settings
 
 # These say where data came from, and so change when a file is moved or saved in another format.
-PROVENANCE = frozenset({"name", "notes", "sources", "labels"})
+PROVENANCE = frozenset({"notes", "sources", "labels"})
 INPUT_NAMES = {"bids": "the bids or costs", "demand": "the demand", "contracts": "the contracts"}
 
 
@@ -66,6 +67,7 @@ def digest(value: Any, *skipped: object) -> str:
 def _content(value: Any, above: tuple[int, ...]) -> Iterator[Any]:
     if id(value) in above:
         return
+    parts: list[Any] | None
     if isinstance(value, pd.Series | pd.Index) and isinstance(value.dtype, pd.CategoricalDtype):
         parts = [value.array.codes, value.array.categories]
     elif isinstance(value, pd.Series | pd.Index | np.ndarray):
@@ -93,6 +95,8 @@ def _array_content(values: Any) -> Iterator[Any]:
 
 
 def _parts(value: Any) -> list[Any] | None:
+    if isinstance(value, NetworkData):
+        return [value.buses, value.lines, value.loads, value.ptdf]
     if isinstance(value, Table):
         return [value.frame]
     if isinstance(value, pd.DataFrame):
@@ -111,4 +115,4 @@ def _parts(value: Any) -> list[Any] | None:
         public = (name for name in attributes if name[0] != "_" and name not in PROVENANCE)
         return [{name: attributes[name] for name in public}]
     # The default repr holds an address, which differs in every run.
-    return [] if type(value).__repr__ is object.__repr__ else None
+    return [] if repr(value) == object.__repr__(value) else None

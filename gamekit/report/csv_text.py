@@ -45,12 +45,13 @@ def _rows(frame: pd.DataFrame) -> str:
 
 def _distinct(column: pd.Series) -> tuple[IntArray, list[str]]:
     """The text of each distinct value, and each row's place among them, or -1 if it is missing."""
-    if column.dtype == np.float64:
+    if column.dtype in (np.float64, np.float32):
         # By their bits, since 0.0 equals -0.0.
         numbers = column.to_numpy()
-        codes, bits = pd.factorize(numbers.view(np.int64))
+        codes, bits = pd.factorize(numbers.view(f"i{numbers.itemsize}"))
         codes[np.isnan(numbers)] = -1
-        return codes, list(map(repr, bits.view(np.float64).tolist()))
+        values = bits.view(numbers.dtype)
+        return codes, list(map(str, values.tolist() if values.itemsize == 8 else values))
     if column.dtype == object and pd.api.types.infer_dtype(column).startswith("mixed"):
         # 1, 1.0 and True are equal, and are written in three ways.
         return np.where(column.isna(), -1, np.arange(len(column))), list(map(_cell, column))
