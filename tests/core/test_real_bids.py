@@ -16,7 +16,9 @@ def files(shared, name):
 def walk_the_merit_order(steps, demand_mw):
     side = steps[steps["side"] == ("offer" if demand_mw > 0 else "bid")]
     left_mw = abs(demand_mw)
-    for price, mw in sorted(zip(side["price"], side["mw"], strict=True), reverse=demand_mw < 0):
+    for price, mw in sorted(
+        zip(side["price"], side["mw"], strict=True), reverse=bool(demand_mw < 0)
+    ):
         left_mw -= mw
         if left_mw <= 1e-6:
             return price
