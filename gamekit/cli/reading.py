@@ -1,6 +1,7 @@
 """The input options that commands share: how to read tables, and which bids to read."""
 
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -95,10 +96,22 @@ class BidFiles:
     owners: Path | None = None
     options: ReadOptions = field(default_factory=ReadOptions)
 
+    @cached_property
+    def is_offer_book(self) -> bool:
+        """Whether the one file given holds a day's offers, with blocks, and not steps."""
+        from gamekit.readers.offer_book import is_offer_book
+
+        return len(self.paths) == 1 and is_offer_book(self.paths[0], self.options)
+
     def read(self, needs_demand: bool = True) -> "History":
         """Read the bids or, if none were given, make the synthetic market."""
         from gamekit.readers.history import read_bids
 
+        if self.is_offer_book:
+            raise InputError(
+                f"{self.paths[0]}: this is a day-ahead offer book, which only `gamekit analyze` "
+                "plays, without --network. Give bids with the columns time, unit, price and mw."
+            )
         if not self.paths:
             from gamekit.synthetic import synthetic_market
 

@@ -98,8 +98,10 @@ def members(paths: PathName | Iterable[PathName]) -> Iterator[Member]:
 def _files(path: Path) -> list[Path]:
     with _reported(str(path)):
         if not path.exists():
-            beside = [file.name for file in path.parent.glob("*")]
-            hint = f" {suggestion(path.name, beside)}" if 0 < len(beside) < 1000 else ""
+            from difflib import get_close_matches
+
+            alike = get_close_matches(path.name, [file.name for file in path.parent.glob("*")])
+            hint = f" {suggestion(path.name, alike)}" if alike else ""
             raise InputError(f"{path}: no such file. Check the path.{hint}")
         if not path.is_dir():
             return [path]

@@ -33,6 +33,8 @@ def headline(scenario: Scenario) -> str:
     volume = f"{wording.amount(abs(scenario.demand_mw))} MW"
     direction = "deficit" if scenario.demand_mw > 0 else "surplus"
     kind = scenario.name if scenario.name.endswith(direction) else direction
+    if "hours_as_bid" in scenario.outcome.details:
+        kind, volume = "the whole day", f"{volume} on average"
     time = [] if scenario.time is None else [wording.when(scenario.time)]
     return ", ".join([kind.capitalize(), *time, volume])
 

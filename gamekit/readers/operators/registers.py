@@ -12,7 +12,7 @@ from gamekit.readers.options import ReadOptions
 from gamekit.readers.sources import Member
 from gamekit.readers.table import Column, read_table
 from gamekit.readers.tabular.headers import header_cells
-from gamekit.readers.tabular.workbooks import _book
+from gamekit.readers.tabular.workbooks import open_book
 
 # The first table of generators in a loss factor workbook comes below a long one of loads.
 HEADER_WITHIN_ROWS = 400
@@ -27,7 +27,7 @@ _WORKBOOKS = {
 
 def sheets(member: Member, most: int | None = None) -> Iterator[tuple[str, list[list[str]]]]:
     """The title of each sheet of a workbook, and its first rows as text."""
-    with _book(member) as book:
+    with open_book(member) as book:
         for title in book.titles:
             yield title, [header_cells(row) for row in islice(book.rows(title), most)]
 

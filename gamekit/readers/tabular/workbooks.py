@@ -19,7 +19,7 @@ from gamekit.readers.tabular.schema import Schema
 
 def open_workbook(member: Member, schema: Schema, options: ReadOptions) -> Sheet:
     """Find the sheet that has the schema's columns, and the header in it."""
-    with _book(member) as book:
+    with open_book(member) as book:
         tops = {title: list(islice(book.rows(title), SAMPLE_ROWS)) for title in book.titles}
     sheets = {
         title: _sheet(member, title, top, row, named=len(tops) > 1)
@@ -48,7 +48,7 @@ def open_workbook(member: Member, schema: Schema, options: ReadOptions) -> Sheet
 
 def _sheet(member: Member, title: str, top: list[list[Any]], header: int, named: bool) -> Sheet:
     def load(positions: Sequence[int], numeric: Collection[int]) -> Cells:
-        with _book(member) as book:
+        with open_book(member) as book:
             rows = list(islice(book.rows(title), header + 1, None))
         columns = {
             position: Coded.of(row[position] if position < len(row) else None for row in rows)
@@ -61,7 +61,7 @@ def _sheet(member: Member, title: str, top: list[list[Any]], header: int, named:
 
 
 @contextmanager
-def _book(member: Member) -> Iterator["_Xlsx | _Xls"]:
+def open_book(member: Member) -> Iterator["_Xlsx | _Xls"]:
     try:
         with member.open_seekable() as stream, warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # about styles, which are not read
