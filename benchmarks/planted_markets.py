@@ -89,7 +89,7 @@ def fuel_market(seed: int, hours: int = 336) -> gamekit.History:
 
 
 def demo_market(seed: int, hours: int = 168) -> gamekit.History:
-    """The demo's balancing market: two sides, surpluses, sun and wind, and outages of whole days."""
+    """The demo's balancing market: two sides, surpluses, sun and wind, and day-long outages."""
     return synthetic_market(seed, hours)
 
 

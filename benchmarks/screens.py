@@ -1,14 +1,18 @@
 """How much of what is planted the screens find, and how many honest units they flag.
 
-python -m benchmarks.screens
+python -m benchmarks.screens [--year]
 """
 
+import sys
+import time
 from collections import Counter
 from collections.abc import Iterable
 
 import gamekit
 from benchmarks.planted_markets import Planted, demo_market, fuel_market, plant
-from benchmarks.timing import REAL_DATA, print_table
+from benchmarks.timing import REAL_DATA, duration, print_table
+from gamekit.report.html import render_html
+from gamekit.report.screen import screen_document
 
 # The defaults were chosen on the fuel market's seeds 0 to 9.
 SEEDS = range(100, 120)
@@ -54,6 +58,21 @@ def real_rows() -> list[list[str]]:
     return rows
 
 
+def year() -> None:
+    planted = plant(demo_market(7, hours=8760), 7)
+    start = time.process_time()
+    found = gamekit.screen(planted.history)
+    page = render_html(screen_document(found, full=True)).encode()
+    honest = len(planted.honest & set(found.flags["unit"]))
+    row = [
+        f"{len(planted.history.bids):,}",
+        duration(time.process_time() - start),
+        f"{len(page) / 1e6:.1f} MB",
+        f"{honest} of {len(planted.honest)}",
+    ]
+    print_table("A year of hours", ["steps", "CPU time", "report", "honest units flagged"], [row])
+
+
 def main() -> None:
     header = ["market", "by price", "by MW", "pairs", "honest units flagged", "false pairs"]
     markets = {"fuel market": fuel_market, "demo market": demo_market}
@@ -64,4 +83,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    year() if "--year" in sys.argv else main()

@@ -28,6 +28,7 @@ WINDOW = 720
 CANDIDATES = 4
 # The controls of a unit are the mean moves of its closest 1, 3 and 10 units of third owners.
 PEER_GROUPS = (1, 3, 10)
+LEAK_ERRORS = 3
 CELLS_AT_ONCE = 100_000
 COLUMNS = ["unit", "partner", "index", "start", "stop", "plain", "residual", "moves", "chance"]
 
@@ -122,9 +123,9 @@ class _Market:
         # A unit that kept its prices has not moved against the market.
         residuals = _regress_out(controls, moves) * (moves != 0)
         strength = correlation(*residuals.transpose(1, 2, 0))
-        # Noisy peers leave a little of a shared fuel behind, which a short sample can inflate.
-        error = (1 - strength**2) / np.sqrt(np.maximum(both.sum(axis=1) - controls.shape[1], 1))
-        kept = (strength - error >= least_correlation) & (both.sum(axis=1) >= FEWEST_SNAPSHOTS - 1)
+        shared = both.sum(axis=1)
+        kept = (strength >= least_correlation) & (shared >= FEWEST_SNAPSHOTS - 1)
+        kept &= strength > _leak(moves, residuals, shared, controls.shape[1])
         pairs, both, (first, second) = pairs[kept], both[kept].T, residuals[kept].transpose(1, 2, 0)
         crowd = self.leaps.sum(axis=0) - self.leaps[pairs].sum(axis=1)
         steady = steady_chance(first, second, controls.shape[1])
@@ -170,3 +171,15 @@ def _regress_out(controls: FloatArray, series: FloatArray) -> FloatArray:
     slopes = np.linalg.solve(gram, controls @ series.transpose(0, 2, 1))
     # Rounding leaves nothing of a series that the controls explain exactly.
     return np.round(series - slopes.transpose(0, 2, 1) @ controls, 5)
+
+
+def _leak(moves: FloatArray, residuals: FloatArray, shared: IntArray, fitted: int) -> FloatArray:
+    """The most correlation that a shared fuel could leave in the residuals, with sampling error.
+
+    Peers are a noisy measure of the fuel. At worst there is just one, which correlates with each
+    unit by R, and the pair's partial correlation is then R / (1 + R).
+    """
+    freedom = np.maximum(shared - fitted, 1)
+    left = (residuals**2).sum(axis=2) / np.maximum((moves**2).sum(axis=2), 1e-12)
+    explained = np.sqrt(np.clip(1 - left * (shared / freedom)[:, None], 0, 1)).min(axis=1)
+    return np.tanh(np.arctanh(explained / (1 + explained)) + LEAK_ERRORS / np.sqrt(freedom))

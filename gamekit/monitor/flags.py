@@ -118,10 +118,11 @@ def _clusters(screening: Screening) -> Iterator[Flag]:
         who = panel.units[row.unit], panel.owners[panel.owner[row.unit]]
         yield Flag(row.at, *who, JUMP, row.change * panel.mw[row.at, row.unit], reason)
     for row in log.outsiders().rename(columns={"index": "at"}).itertuples():
+        how = f"at {row.distance:.2f} times the distance that counts as outside"
         reason = (
             f"Its curve stands outside every cluster in {row.outside:,} of its "
-            f"{wording.count(row.present, 'snapshot')}, here at {row.distance:.2f} times the "
-            "distance that counts as outside."
+            f"{wording.count(row.present, 'snapshot')}, here "
+            f"{how if row.distance > 1 else 'in a group too small to be one'}."
         )
         who = panel.units[row.unit], panel.owners[panel.owner[row.unit]]
         yield Flag(row.at, *who, OUTSIDER, row.distance * panel.mw[row.at, row.unit], reason)

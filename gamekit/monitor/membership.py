@@ -44,7 +44,8 @@ def place_units(snapshot: Snapshot, grouping: Grouping) -> Membership:
     """
     named = cluster_snapshot(snapshot, grouping)
     labels, vectors = named.clusters.labels, named.vectors
-    centres = np.array([vectors[labels == label].mean(axis=0) for label in range(len(named.kinds))])
+    # Medians, so that an odd unit does not draw its own cluster's centre after it.
+    centres = np.array([np.median(vectors[labels == n], axis=0) for n in range(len(named.kinds))])
     distance = np.linalg.norm(vectors[:, None] - centres, axis=2).min(axis=1)
     gaps = np.linalg.norm(centres[:, None] - centres, axis=2)
     ordered = np.sort(distance)
@@ -75,12 +76,12 @@ class ClusterLog:
             self._outside.setdefault(columns[unit], []).append((index, membership.distance[unit]))
 
     def outsiders(self) -> pd.DataFrame:
-        """A row a unit that stood outside in most of its snapshots, at the farthest of them."""
+        """A row a unit that stood outside, or was set aside, in most of its snapshots."""
         rows = []
         for unit, seen in self._outside.items():
             present = int((self._labels[:, unit] != ABSENT).sum())
             index, distance = max(seen, key=lambda pair: pair[1])
-            if 2 * len(seen) > present and distance > 1:
+            if 2 * len(seen) > present:
                 rows.append((index, unit, distance, len(seen), present))
         return pd.DataFrame(rows, columns=["index", "unit", "distance", "outside", "present"])
 

@@ -104,7 +104,7 @@ def _leads(leads: pd.DataFrame, most: int) -> Iterator[Block]:
         tally = [wording.count(lead.flags, "flag")] if lead.flags > 1 else []
         if lead.total_cost > 0:
             tally.append(f"a modelled cost of {wording.amount(lead.total_cost)}")
-        moment = "" if pd.isna(lead.time) else f" At {wording.when(lead.time)}:"
+        moment = "" if pd.isna(lead.time) else f" {wording.when(lead.time)}:"
         yield Text(f"{place}. {', '.join([who, *tally])}.{moment} {lead.reason}")
     if len(leads) > most:
         more = wording.count(len(leads) - most, "more lead")

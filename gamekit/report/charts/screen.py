@@ -131,10 +131,10 @@ def pattern(screening: Screening, by: str = "hour") -> Figure:
 
 
 def _over_time(
-    table: pd.DataFrame, how: dict[str, str], points: int = MOST_POINTS
+    table: pd.DataFrame, how: dict[str, str], points: int | None = None
 ) -> tuple[pd.DataFrame, str]:
     """Columns in at most so many buckets, by the clock time at which each starts, and a title."""
-    size = -(-len(table) // points)
+    size = -(-len(table) // (points or MOST_POINTS))
     buckets = table.groupby(np.arange(len(table)) // size).agg(how)
     title = f"Time (means of {size:,} snapshots)" if size > 1 else ""
     return buckets.set_axis(_clock(table["time"].iloc[::size])), title
