@@ -37,10 +37,12 @@ class Likeness:
     """Which strategies can stand in for which: `same[player, one, other]`."""
 
     def __init__(self, same: BoolArray) -> None:
-        width = same.shape[1]
+        width, players = same.shape[1], np.flatnonzero(~same.all(axis=(1, 2)))
+        # Python's integers, as a player may have more strategies than a machine word has bits.
+        bits = ~same[players] @ np.array([1 << index for index in range(width)], dtype=object)
         self._unlike = [
-            (player, [box_of(player, np.flatnonzero(~row).tolist(), width) for row in same[player]])
-            for player in np.flatnonzero(~same.all(axis=(1, 2))).tolist()
+            (player, [unlike << player * width for unlike in own])
+            for player, own in zip(players.tolist(), bits.tolist(), strict=True)
         ]
 
     def box(self, profile: Sequence[int]) -> Box:

@@ -54,6 +54,16 @@ class _Vertex:
     other_shares: bool
 
 
+@dataclass(frozen=True, eq=False, slots=True)
+class _Settled:
+    """The solution that the tie rules choose, with the MW accepted at each bus."""
+
+    margin: FloatArray
+    bus_mw: FloatArray
+    z: FloatArray
+    reduced_costs: FloatArray
+
+
 class RepeatedMarket:
     """Steps at fixed buses that serve fixed loads, cleared for any ranks and widths.
 
@@ -92,19 +102,19 @@ class RepeatedMarket:
         has_ties = vertex.other_prices or vertex.other_shares
         if self._regimes.capacity and self._shed is None and not has_ties:
             self._regimes.add(self._regime(vertex))
-        return self._settle(vertex, rank, mw)[0]
+        return self._dispatch(self._settle(vertex, rank, mw), rank, mw)
 
     def state(self, rank: FloatArray, mw: FloatArray) -> tuple[Dispatch, NetworkState]:
         """A clearing with its flows, from a new model, since loops of links leave them open."""
         fresh = RepeatedMarket(self.network, self.bus, self.load_mw)
-        dispatch, z, reduced_costs = fresh._settle(fresh._solve(rank, mw), rank, mw)
-        lines = len(self.network.lines)
-        return dispatch, replace(
+        settled = fresh._settle(fresh._solve(rank, mw), rank, mw)
+        lines = slice(len(self.network.lines))
+        return fresh._dispatch(settled, rank, mw), replace(
             fresh._market.clear(),
-            price=self.sign * dispatch.margin + 0.0,
-            flow_mw=z[:lines] + 0.0,
-            line_price=0.0 - reduced_costs[:lines],
-            loss_mw=self.network.losses_at(z[:lines]),
+            price=self.sign * settled.margin + 0.0,
+            flow_mw=settled.z[lines] + 0.0,
+            line_price=0.0 - settled.reduced_costs[lines],
+            loss_mw=self.network.losses_at(settled.z[lines]),
         )
 
     def _solve(self, rank: FloatArray, mw: FloatArray) -> _Vertex:
@@ -128,12 +138,12 @@ class RepeatedMarket:
 
     def _least_shortage(self, bus_mw: FloatArray) -> Shortage:
         """Clear a market in which every step is free and every MW of load shed costs 1."""
-        buses, market = len(bus_mw), self._shedding
-        rank, mw = np.repeat([0.0, 1.0], buses), np.r_[bus_mw, self.demand_mw]
+        market = self._shedding
+        rank, mw = np.repeat([0.0, 1.0], len(bus_mw)), np.r_[bus_mw, self.demand_mw]
         market._market.set_prices(self.sign * rank)
         market._market.set_mw(mw)
-        dispatch = market._settle(market._vertex(market._market.solve(), rank, mw), rank, mw)[0]
-        return Shortage(dispatch.accepted_mw[buses:], dispatch.margin > PRICE_TOLERANCE)
+        settled = market._settle(market._vertex(market._market.solve(), rank, mw), rank, mw)
+        return Shortage(np.maximum(settled.bus_mw - bus_mw, 0), settled.margin > PRICE_TOLERANCE)
 
     def _vertex(self, solution: highspy.HighsSolution, rank: FloatArray, mw: FloatArray) -> _Vertex:
         wires, first, steps = self._wires, self._first, len(self.bus)
@@ -184,27 +194,28 @@ class RepeatedMarket:
             response=response,
         )
 
-    def _settle(
-        self, vertex: _Vertex, rank: FloatArray, mw: FloatArray
-    ) -> tuple[Dispatch, FloatArray, FloatArray]:
+    def _settle(self, vertex: _Vertex, rank: FloatArray, mw: FloatArray) -> _Settled:
         """Apply the tie rules where the solver's solution may not be the only one."""
         margin, z, reduced_costs = vertex.margin, vertex.z, vertex.reduced_costs
         taken_mw = vertex.taken_mw
         if vertex.other_shares:
             taken_mw, z = self._shares.settle(vertex.tied_mw, taken_mw, z, reduced_costs)
-        total_mw = vertex.firm_mw + taken_mw
         if vertex.other_prices:
             least, most = np.full((2, len(margin)), [[-np.inf], [np.inf]])
             used, left = vertex.accepted_mw > MW_TOLERANCE, vertex.accepted_mw < mw - MW_TOLERANCE
             np.maximum.at(least, self.bus[used], rank[used])
             np.minimum.at(most, self.bus[left], rank[left])
             margin, reduced_costs = self._prices.settle(np.minimum(least, most), most, vertex.z)
-        firm, tied = self._split(rank, margin)
-        firm_mw, tied_mw = self._by_bus(mw * firm), self._by_bus(mw * tied)
-        taken_mw = np.where(total_mw - firm_mw > 1e-9, total_mw - firm_mw, 0)
-        share = np.minimum(taken_mw / np.where(tied_mw > 0, tied_mw, 1), 1)
+        return _Settled(margin, vertex.firm_mw + taken_mw, z, reduced_costs)
+
+    def _dispatch(self, settled: _Settled, rank: FloatArray, mw: FloatArray) -> Dispatch:
+        """Each bus's MW, dealt to its steps: all below the margin, and pro rata at it."""
+        firm, tied = self._split(rank, settled.margin)
+        taken_mw, tied_mw = settled.bus_mw - self._by_bus(mw * firm), self._by_bus(mw * tied)
+        # A trace of rounding must not count as being accepted.
+        share = np.minimum(taken_mw * (taken_mw > 1e-9) / np.where(tied_mw > 0, tied_mw, 1), 1)
         short = self._shed if self._shed and self._shed.mw.sum() > MW_TOLERANCE else None
-        return Dispatch(margin, mw * (firm + tied * share[self.bus]), short), z, reduced_costs
+        return Dispatch(settled.margin, mw * (firm + tied * share[self.bus]), short)
 
     def _split(self, rank: FloatArray, margin: FloatArray) -> tuple[BoolArray, BoolArray]:
         return firm_and_tied(rank, margin[self.bus])
