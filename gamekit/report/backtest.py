@@ -152,9 +152,9 @@ def _coming_advice(owner: str, coming: Coming) -> str:
         return f"{line}: no other strategy is expected to gain."
     row = coming.strategies.set_index("strategy").loc[coming.strategy]
     return (
-        f"{line}. It can expect to gain {wording.amount(coming.expected_gain)} an hour, with a "
-        f"{row['chance_of_loss']:.0%} chance of a loss, if its rivals' curve is uncertain by "
-        f"{wording.amount(coming.spread_mw)} MW."
+        f"{line}. It can expect to gain {wording.amount(coming.expected_gain)} an hour. With its "
+        f"rivals' curve uncertain by {wording.amount(coming.spread_mw)} MW, that loses in "
+        f"{row['chance_of_loss']:.0%} of the cases replayed."
     )
 
 

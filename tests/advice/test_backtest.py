@@ -97,6 +97,8 @@ def test_a_loss_is_said_plainly():
     result = run(history, multipliers=[1, 1.5])
     assert result.gain["advice"] == 2 * (5100 - 9500)
     assert verdict(result)[0].startswith("The advice loses 8,800")
+    # The trailing mean stays at 1.5, and so gains 25 x 190 in between.
+    assert "The trailing mean's best beats the advice by 4,750." in verdict(result)
 
 
 def test_it_is_said_when_nothing_is_to_be_gained():

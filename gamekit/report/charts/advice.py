@@ -104,6 +104,8 @@ def learning_path(learning: Learning) -> Figure:
         x, y = [0, learning.path["round"].max()], [learning.focal_price] * 2
         line = {"color": INK, "width": 1, "dash": "dot"}
         figure.add_scatter(x=x, y=y, name="focal equilibrium", mode="lines", line=line)
-    if learning.path["round"].max() < 12:
-        figure.update_xaxes(dtick=1)
+    # Most runs come to rest early, and a flat line to the last round would hide how.
+    moved = learning.path.groupby(["rule", "run"])["price"].diff().abs() > 0
+    last = np.max(learning.path["round"][moved].to_numpy(), initial=0) + 1
+    figure.update_xaxes(range=[-0.02 * last, last], dtick=1 if last < 12 else None)
     return styled(figure, "round", "price", height=320)
