@@ -10,7 +10,7 @@ MEANS = ("price", "price_reset", "hhi", "rsi", "lerner", "top_gain", "flagged_un
 
 
 def find_patterns(snapshots: pd.DataFrame) -> pd.DataFrame:
-    """A row for each hour, weekday and season: its means, and its share with a pivotal owner."""
+    """A row for each hour, weekday and season: means, and its share with a pivotal owner."""
     timed = snapshots[snapshots["time"].notna()]
     figures = timed[list(MEANS)].assign(pivotal_share=timed["pivotal"].map(bool).astype(float))
     # The times' offsets may differ, so each is asked for its own clock.
@@ -22,7 +22,8 @@ def find_patterns(snapshots: pd.DataFrame) -> pd.DataFrame:
     tables = []
     for by, (names, codes) in clocks.items():
         groups = figures.groupby(pd.Categorical.from_codes(codes, names), observed=True)
-        table = groups.mean()
+        # A demand near zero sends the RSI, and with it any mean, out of sight.
+        table = groups.mean().assign(rsi=groups["rsi"].median())
         table.insert(0, "snapshots", groups.size())
         table.insert(0, "period", table.index.astype(object))
         table.insert(0, "by", by)

@@ -33,7 +33,7 @@ HEADINGS = {
 FORMATS = {
     **dict.fromkeys(("MW", "HHI", "mean gain", "best lone gain", "cost"), "z,.0f"),
     **dict.fromkeys(("share", "with a pivotal owner"), ".0%"),
-    "units flagged": ".1f",
+    "units flagged": ".2f",
 }
 OWNER_COLUMNS = {
     "owner": "owner",
@@ -48,7 +48,7 @@ OWNER_COLUMNS = {
 PATTERN_COLUMNS = {
     "price": "price",
     "hhi": "HHI",
-    "rsi": "RSI",
+    "rsi": "median RSI",
     "pivotal_share": "with a pivotal owner",
     "top_gain": "best lone gain",
     "flagged_units": "units flagged",
@@ -68,8 +68,8 @@ def screen_document(screening: Screening, leads: int = 3, full: bool = False) ->
         blocks += _power_charts(screening)
     for kind, heading in HEADINGS.items():
         if len(own := screening.leads[screening.leads["kind"] == kind]):
-            blocks += [Heading(heading), *_leads(own, leads)]
-            blocks += _evidence(screening, own, leads) if full else ()
+            blocks += [Heading(heading), *_leads(own.head(leads))]
+            blocks += _evidence(screening, own, leads) if full else _more(len(own) - leads)
     if patterns := list(pattern_findings(screening)):
         blocks += [Heading("Patterns"), *map(Text, patterns)]
         blocks += _patterns(screening) if full else ()
@@ -98,16 +98,19 @@ def _owners(screening: Screening, rows: int) -> Table:
     return Table(title, frame, FORMATS, rows)
 
 
-def _leads(leads: pd.DataFrame, most: int) -> Iterator[Block]:
-    for place, lead in enumerate(leads.head(most).itertuples(), start=1):
+def _leads(leads: pd.DataFrame) -> Iterator[Block]:
+    for place, lead in enumerate(leads.itertuples(), start=1):
         who = lead.unit if lead.unit == lead.owner else f"{lead.unit} ({lead.owner})"
         tally = [wording.count(lead.flags, "flag")] if lead.flags > 1 else []
         if lead.total_cost > 0:
             tally.append(f"a modelled cost of {wording.amount(lead.total_cost)}")
         moment = "" if pd.isna(lead.time) else f" {wording.when(lead.time)}:"
         yield Text(f"{place}. {', '.join([who, *tally])}.{moment} {lead.reason}")
-    if len(leads) > most:
-        more = wording.count(len(leads) - most, "more lead")
+
+
+def _more(leads: int) -> Iterator[Block]:
+    if leads > 0:
+        more = wording.count(leads, "more lead")
         yield Note(f"{more} of this kind: raise --leads, or see leads.csv of --out.")
 
 

@@ -11,6 +11,7 @@ from gamekit.monitor import availability, co_movement
 from gamekit.monitor.flags import TIERS
 from gamekit.monitor.references import has_known_costs
 from gamekit.report import wording
+from payoff.rules import MW_TOLERANCE
 
 if TYPE_CHECKING:
     from gamekit.monitor import Screening
@@ -54,7 +55,7 @@ def power_findings(screening: Screening) -> Iterator[str]:
     yield (
         f"The HHI is {hhi.mean():,.0f}{span}, and the three largest owners hold "
         f"{snapshots['cr3'].mean():.0f}% of the MW. The residual supply index is "
-        + (f"{snapshots['rsi'].mean():.2f} on average, and lowest at " if many else "")
+        + (f"{snapshots['rsi'].median():.2f} at the median, and lowest at " if many else "")
         + f"{tightest['rsi']:.2f}{_at(tightest['time']) if many else ''}."
     )
     yield " ".join(_pivotal(screening, column) for column in ("pivotal", "three_pivotal"))
@@ -65,11 +66,12 @@ def power_findings(screening: Screening) -> Iterator[str]:
         yield "No owner gains by any lone move of those tried."
         return
     best = screening.moves.loc[screening.moves["gain"].idxmax()]
-    kinds = " and ".join(screening.settings.strategies.kinds).replace("withheld", "share withheld")
+    kinds = screening.settings.strategies.kinds
+    kind = {"markup": "mark-up", "withheld": "withheld share"}.get(kinds[0], kinds[0])
     yield (
         f"A lone move pays {(owners['gains_in'] > 0).sum():,} of the owners. {best['owner']} "
         f"could gain the most, {wording.amount(best['gain'])} an hour{_at(best['time'])}, by the "
-        f"{kinds} {best['strategy']}, which changes the price by {best['price_effect']:+z,.2f}."
+        f"{kind} {best['strategy']}, which changes the price by {best['price_effect']:+z,.2f}."
     )
 
 
@@ -88,23 +90,32 @@ def _pivotal(screening: Screening, column: str) -> str:
 def pattern_findings(screening: Screening) -> Iterator[str]:
     """For the hours, weekdays and seasons that differ, the tightest and the most flagged."""
     for by, rows in screening.patterns.set_index("period").groupby("by", sort=False):
-        if len(rows) > 1:
-            rsi, flagged = rows["rsi"], rows["flagged_units"]
-            most = (
-                f" Most units are flagged in {flagged.idxmax()}: {flagged.max():.2g} a snapshot, "
-                f"against {screening.snapshots['flagged_units'].mean():.2g} overall."
+        rsi, flagged = rows["rsi"].round(2), rows["flagged_units"]
+        at, sentences = {"hour": "at", "weekday": "on", "season": "in"}[by], []
+        if rsi.nunique() > 1:
+            sentences.append(
+                f"The market is tightest {at} {rsi.idxmin()} (median RSI {rsi.min():.2f}) and "
+                f"loosest {at} {rsi.idxmax()} ({rsi.max():.2f})."
             )
-            text = (
-                f"By {by}, the market is tightest in {rsi.idxmin()} (RSI {rsi.min():.2f}) and "
-                f"loosest in {rsi.idxmax()} ({rsi.max():.2f}).{most if flagged.any() else ''}"
+        if flagged.nunique() > 1:
+            sentences.append(
+                f"Most units are flagged {at} {flagged.idxmax()}: {flagged.max():.2f} a snapshot, "
+                f"against {screening.snapshots['flagged_units'].mean():.2f} overall."
             )
-            yield text.replace(" in ", {"hour": " at ", "weekday": " on "}.get(by, " in "))
+        if sentences:
+            yield " ".join(sentences)
 
 
 def screen_notes(screening: Screening) -> Iterator[str]:
     """What was left out, what could not be tested, and the thresholds."""
     history, limits = screening.history, screening.test.thresholds
     yield from (*history.notes, *screening.skipped_notes)
+    missing_mw = screening.snapshots["demand_mw"].abs() - screening.snapshots["supply_mw"]
+    if short := int((missing_mw > MW_TOLERANCE).sum()):
+        yield (
+            f"The steps fall short of the demand in {wording.count(short, 'snapshot')}, by up to "
+            f"{wording.amount(missing_mw.max())} MW. Every owner is pivotal there."
+        )
     if has_known_costs(history):
         yield "The reference levels are the costs given; a unit without one has it estimated."
     elif len(history) == 1:

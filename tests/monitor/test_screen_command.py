@@ -71,6 +71,7 @@ def test_one_unit_without_a_time_makes_a_report():
     assert found.snapshots[["time", "hhi", "rsi"]].to_numpy().tolist() == [[None, 10_000, 0]]
     assert found.patterns.empty
     assert "no conduct test" in render_html(screen_document(found, full=True))
+    assert "fall short of the demand in 1 snapshot, by up to 10 MW" in found._repr_html_()
     assert "Pivotal: A." in found._repr_html_()
 
 

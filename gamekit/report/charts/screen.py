@@ -41,7 +41,9 @@ def structure_over_time(screening: Screening) -> Figure:
     figure.add_hline(1, line={"color": colour(3), "width": 1, "dash": "dot"}, opacity=1, row=1)
     # A balancing market's demand passes through zero, where the index runs off any plain scale.
     scale = "log" if figures["rsi"].max() > 5 * figures["rsi"].min() > 0 else "linear"
-    figure.update_yaxes(title_text="RSI", type=scale, row=1).update_yaxes(title_text="HHI", row=2)
+    figure.update_yaxes(title_text="RSI", type=scale, nticks=5, row=1).update_yaxes(
+        title_text="HHI", row=2
+    )
     figure.update_xaxes(title_text=x_title, row=2)
     return styled(figure, height=440).update_layout(showlegend=False)
 
@@ -119,7 +121,7 @@ def pair_prices(screening: Screening, unit: str, partner: str) -> Figure:
 
 
 def pattern(screening: Screening, by: str = "hour") -> Figure:
-    """The mean RSI and the mean number of units flagged, by hour, weekday or season."""
+    """The median RSI and the mean number of units flagged, by hour, weekday or season."""
     rows = screening.patterns[screening.patterns["by"] == by].set_index("period")
     figure = make_subplots(rows=2, shared_xaxes=True, vertical_spacing=0.06)
     _line(figure, rows["rsi"], "RSI", colour(0), row=1)
