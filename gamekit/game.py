@@ -86,6 +86,10 @@ class NormalForm(ABC):
         """How many strategies each player has."""
         return tuple(map(len, self.strategy_names))
 
+    def as_ranked(self) -> NormalForm:
+        """The game that the solvers solve: this one, unless players rank by more than payoffs."""
+        return self
+
     def exact_payoffs(self, where: Any = Ellipsis) -> ExactArray:
         """The tensor of payoffs, or the part `payoffs[where]`, as fractions."""
         if self.fractions is not None:
@@ -112,7 +116,7 @@ class NormalForm(ABC):
             )
         import nashpy
 
-        return nashpy.Game(*np.array(self.payoffs))
+        return nashpy.Game(*np.array(self.as_ranked().payoffs))
 
 
 class Game(NormalForm):

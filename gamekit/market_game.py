@@ -32,7 +32,28 @@ Profile: TypeAlias = tuple[int, ...]
 Choices: TypeAlias = Sequence[Sequence[int]]
 
 
-class MarketGame(NormalForm):
+class PricedGame(NormalForm):
+    """A game whose profiles have prices as well as payoffs. The tables are filled on first use."""
+
+    @property
+    def payoffs(self) -> FloatArray:
+        return self._tensor.payoffs
+
+    @property
+    def prices(self) -> FloatArray:
+        """The price of every profile, with one axis a player."""
+        return self._tensor.prices
+
+    @cached_property
+    def _tensor(self) -> Tensor:
+        refuse_oversize(self.shape)
+        return self._fill()
+
+    @abstractmethod
+    def _fill(self) -> Tensor: ...
+
+
+class MarketGame(PricedGame):
     """The players of one snapshot, their strategies, and a market that clears their steps.
 
     Unless the line-up is pooled, `stack` holds the snapshot's steps that `steps_in_play` names.
@@ -102,6 +123,11 @@ class MarketGame(NormalForm):
             return play.payoffs
         return np.where(play.accepted_mw > 0, play.payoffs, self._idle_payoff)
 
+    def as_ranked(self) -> NormalForm:
+        if np.isnan(self._idle_payoff):
+            return self
+        return SubGame(self, list(map(range, self.shape)), every_player=True)
+
     def lone_moves(self, profile: Sequence[int] | IntArray) -> LoneMoves:
         """What each player gets by each change of its own strategy."""
         width = max(self.shape)
@@ -113,22 +139,11 @@ class MarketGame(NormalForm):
                 results[:, player, column] = play.price, *own
         return LoneMoves(np.array(profile), *results)
 
-    @property
-    def payoffs(self) -> FloatArray:
-        return self._tensor.payoffs
-
-    @property
-    def prices(self) -> FloatArray:
-        """The price of every profile, with one axis a player."""
-        return self._tensor.prices
-
     @cached_property
     def _idle_payoff(self) -> float:
         return idle_payoff(self.stack, self.strategies, self.rules)
 
-    @cached_property
-    def _tensor(self) -> Tensor:
-        refuse_oversize(self.shape)
+    def _fill(self) -> Tensor:
         everything = [range(size) for size in self.shape]
         return self.tabulate(everything, range(len(everything)), ranked=False)
 
@@ -144,7 +159,7 @@ class MarketGame(NormalForm):
         return Tensor(prices, values.T[list(players)].reshape(-1, *shape))
 
 
-class SubGame(NormalForm):
+class SubGame(PricedGame):
     """A market game cut to some options for each player, as a table of the players with a choice.
 
     Its payoffs are those that the players go by, so it can be given to any solver.
@@ -166,18 +181,7 @@ class SubGame(NormalForm):
         classes = enumerate(game.strategy_classes())
         return cls(game, [[min(c, key=distance[p].__getitem__) for c in own] for p, own in classes])
 
-    @property
-    def payoffs(self) -> FloatArray:
-        return self._tensor.payoffs
-
-    @property
-    def prices(self) -> FloatArray:
-        """The price of every profile, with one axis a player."""
-        return self._tensor.prices
-
-    @cached_property
-    def _tensor(self) -> Tensor:
-        refuse_oversize(self.shape)
+    def _fill(self) -> Tensor:
         return self.game.tabulate(self.options, self.players, ranked=True)
 
 

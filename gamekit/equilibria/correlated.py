@@ -56,6 +56,7 @@ def correlated_range(
     payoff in any other. Payoffs within `epsilon` count as equal, so the range covers every pure
     equilibrium, and every mixed one.
     """
+    game = game.as_ranked()
     if values is None:
         values = game.prices if hasattr(game, "prices") else game.payoffs.sum(axis=0)
     objective = np.asarray(values, dtype=np.float64)

@@ -52,6 +52,7 @@ def search_mixed(
     seed: int = 0,
 ) -> MixedSearch:
     """As `mixed_equilibria`, with the method that was used and whether the list is complete."""
+    game = game.as_ranked()
     method = method.lower().replace("_", "-")
     if method not in METHODS:
         raise InputError(f'There is no method "{method}". {suggestion(method, METHODS)}')

@@ -18,6 +18,7 @@ def pure_equilibria(game: NormalForm, epsilon: float = 1e-6) -> list[tuple[int, 
     The answer is exact: floats decide the clear cases, and fractions those within rounding of
     `epsilon`. Each player is tested only on the profiles that the players before it accept.
     """
+    game = game.as_ranked()
     if not 0 <= epsilon < math.inf:
         raise InputError(f"epsilon is {epsilon}. Give a number of zero or more.")
     shape = game.shape

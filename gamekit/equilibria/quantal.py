@@ -28,6 +28,7 @@ def logit_equilibrium(game: NormalForm, time_limit: float | None = None) -> Mixe
     Strategies that never pay more than another are dropped first; of equals, the first is kept.
     If the time runs out or no path can be followed, this is the best point found: see `regret`.
     """
+    game = game.as_ranked()
     deadline = Deadline(math.inf if time_limit is None else time_limit)
     payoffs = relative_payoffs(game)
     noise = min(_NOISE, -_TOLERANCE * payoffs.min())
@@ -67,6 +68,7 @@ def quantal_response(game: NormalForm, precision: float) -> MixedEquilibrium:
     Of several, this is the first on the path from precision zero, where all choose at random. It
     is no Nash equilibrium, and its `regret` says how far it is from one.
     """
+    game = game.as_ranked()
     if not 0 <= precision < math.inf:
         raise InputError(f"The precision is {precision}. Give a number of zero or more.")
     payoffs = relative_payoffs(game)

@@ -4,7 +4,6 @@ import math
 import re
 
 from gamekit.errors import InputError
-from gamekit.game import NormalForm
 from gamekit.market_game import SubGame
 from gamekit.report import wording
 from gamekit.report.findings import headline
@@ -27,7 +26,7 @@ def scenario_nfg(scenario: Scenario) -> str:
     """
     game = scenario.game
     title = " ".join([f"{headline(scenario)}.", *scenario.context.history.labels])
-    table: NormalForm = SubGame(game, list(map(range, game.shape)), every_player=True)
+    table = game.as_ranked()
     if math.prod(game.shape) > MOST_PROFILES or len(game.shape) > MAX_AXES:
         table = SubGame.merged(game)
         title += " Strategies with the same outcome are merged, and players left with one are out."

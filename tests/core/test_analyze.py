@@ -53,6 +53,14 @@ def test_with_profit_the_thesis_mean_deficit_has_two_equilibria(cli):
     assert listed["strategies"] == [[1.0], [1.1], [1.0, 0.9]]
 
 
+def test_table_solvers_rank_not_being_accepted_last_too():
+    history = gamekit.read_bids(STUDY / "players.csv", STUDY / "demand.csv")
+    scenarios = gamekit.analyze(history, method="published").scenarios
+    assert [len(gamekit.pure_equilibria(s.game)) for s in scenarios] == [9, 3, 9, 9]
+    mean_surplus = gamekit.correlated_range(scenarios[-1].game)
+    assert (mean_surplus.lowest, mean_surplus.highest) == pytest.approx((39.699, 39.699))
+
+
 def test_sentences_come_before_tables(cli):
     out = cli(*THESIS, "--method", "published").out
     sentence = (
