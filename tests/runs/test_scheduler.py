@@ -2,6 +2,7 @@
 
 import socket
 import sys
+import threading
 from pathlib import Path
 
 import pytest
@@ -66,3 +67,15 @@ def test_without_dask_the_extra_is_named(cli, command, monkeypatch):
         silent.bind(("127.0.0.1", 0))
         run = cli(*command, "--scheduler", f"tcp://127.0.0.1:{silent.getsockname()[1]}")
     assert run.status == 2 and 'extra "cluster"' in run.err
+
+
+def test_workers_with_another_version_are_refused(history, monkeypatch):
+    def version(_):
+        return "2.0" if threading.current_thread() is threading.main_thread() else "1.0"
+
+    monkeypatch.setattr(scheduler, "version", version)
+    with (
+        local_cluster(n_workers=1, processes=False, protocol="tcp://") as cluster,
+        pytest.raises(gamekit.InputError, match=r"has gamekit 1\.0\. Install gamekit 2\.0"),
+    ):
+        gamekit.analyze(history, scheduler=cluster.scheduler_address, **OPTIONS)
