@@ -112,7 +112,7 @@ class NetworkGame(MarketGame):
         if settlement.mixed is None:
             return self.bus_prices(settlement.equilibria.focal or self.as_bid)
         chances, expected = settlement.mixed.probabilities, np.zeros(len(self.network.buses))
-        for profile in itertools.product(*map(np.flatnonzero, chances)):
+        for profile in itertools.product(*(np.flatnonzero(own).tolist() for own in chances)):
             chance = chances[range(len(profile)), profile].prod()
             expected += chance * self.outcome(profile).bus_prices
         return self._named(expected)
@@ -143,7 +143,8 @@ class NetworkGame(MarketGame):
     def alike(self, profile: Profile) -> Alike:
         """The strategies that accept, and tie, the same MW at this profile's bus prices."""
         play = self.outcome(profile)
-        clearing, payoff = self._likeness(play.margin.tobytes(), play.shortage_mw > 0)
+        # Rounded, so that margins which differ by noise alone are compared once.
+        clearing, payoff = self._likeness(play.margin.round(10).tobytes(), play.shortage_mw > 0)
         return Alike(clearing.box(profile), payoff.box(profile))
 
     def strategy_classes(self) -> list[list[list[int]]]:

@@ -31,7 +31,7 @@ def bus_blocks(scenario: Scenario) -> list[Block]:
         states["in equilibrium"] = game.state(focal)
     settled = "in equilibrium" if settlement.mixed is None else "expected"
     names = {"demand_mw": "load MW", "published_price": "published", "price_as_bid": "as bid"}
-    table = prices.dropna(axis="columns").rename(columns=names | {"equilibrium_price": settled})
+    table = prices.rename(columns=names | {"equilibrium_price": settled}).dropna(axis=1, how="all")
     table["change"] = table[settled] - table["as bid"]
     if len(table) > MOST_ROWS:
         table = table.sort_values(["change", "as bid"], key=abs, ascending=False)
@@ -59,8 +59,9 @@ def _game(scenario: Scenario) -> NetworkGame:
 
 def _bus_prices(scenario: Scenario, game: NetworkGame) -> pd.DataFrame:
     market = scenario.context.market
-    is_read = isinstance(market, NetworkMarket)
-    published = market.data.published_price_at(scenario.time) if is_read else np.nan
+    published = np.full(len(game.load_mw), np.nan)
+    if isinstance(market, NetworkMarket):
+        published = market.data.published_price_at(scenario.time)
     columns = {"demand_mw": game.load_mw, "published_price": published}
     frame = pd.DataFrame(columns, pd.Index(game.network.buses, name="bus")).assign(
         price_as_bid=game.bus_prices(game.as_bid),

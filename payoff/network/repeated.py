@@ -10,7 +10,7 @@ from scipy import sparse
 from payoff.arrays import BoolArray, FloatArray, IntArray
 from payoff.network.grid import Network
 from payoff.network.linear import NodalMarket
-from payoff.network.regimes import NO_BUS, Regime, Regimes
+from payoff.network.regimes import Regime, Regimes
 from payoff.network.state import NetworkState
 from payoff.network.steps import NodalSteps
 from payoff.network.ties import PRICE_TOLERANCE, EvenShares, LowestPrices, Wires, sharpen
@@ -90,7 +90,8 @@ class RepeatedMarket:
         self._first = first = len(bus) + buses
         lower, upper = np.array(model.col_lower_), np.array(model.col_upper_)
         self._wires = Wires(matrix[:, first:], lower[first:], upper[first:], buses, self.sign)
-        self._regimes = Regimes(buses, model.num_row_)
+        self._supplied = np.unique(bus)
+        self._regimes = Regimes(len(self._supplied) * model.num_row_)
         self._shortages: dict[bytes, Shortage] = {}
         self._shed: Shortage | None = None
 
@@ -162,11 +163,11 @@ class RepeatedMarket:
                 np.minimum(z - wires.lower, wires.upper - z)[wired],
             ]
         )
-        other_prices = np.count_nonzero(room > MW_TOLERANCE) < len(basic)
+        other_prices = int(np.count_nonzero(room > MW_TOLERANCE)) < len(basic)
         # A flow that can change at no cost matters only if it moves MW between tied steps.
         loose = (np.abs(reduced_costs) <= PRICE_TOLERANCE) & (wires.lower < wires.upper)
         loose[wired] = False
-        other_shares = np.count_nonzero(tied_mw) > len(setters) or any(
+        other_shares = int(np.count_nonzero(tied_mw)) > len(setters) or any(
             np.abs(self._highs.getReducedColumn(first + column)[1][is_step]).sum() > 1e-9
             for column in np.flatnonzero(loose).tolist()
         )
@@ -176,22 +177,31 @@ class RepeatedMarket:
         )
 
     def _regime(self, vertex: _Vertex) -> Regime:
-        """The basis that HiGHS now holds. Its steps come first, as they rule out the most."""
-        wires, order = self._wires, np.argsort(vertex.basic)
-        basic = vertex.basic[order]
-        setters, wired = self.bus[basic[basic < self._first]], basic[basic >= self._first]
-        wired = wired - self._first
-        inverse = [self._highs.getBasisInverseCol(bus)[1] for bus in range(wires.buses)]
-        response = self.sign * np.array(inverse).T[order]
-        values = np.concatenate([vertex.taken_mw[setters], vertex.z[wired]])
-        none = np.zeros(len(setters))
+        """The pattern of congestion in the basis that HiGHS now holds."""
+        wires, highs, basic = self._wires, self._highs, vertex.basic
+        is_step, bus_mw = basic < self._first, vertex.firm_mw + vertex.taken_mw
+        setter, wired = self.bus[basic[is_step]], basic[~is_step] - self._first
+        rows = [highs.getBasisInverseRow(row)[1] for row in np.flatnonzero(is_step).tolist()]
+        inverse = np.reshape(rows, (len(setter), len(basic)))
+        tableau = np.ascontiguousarray(self.sign * inverse[:, : wires.buses])
+        held = np.abs(vertex.reduced_costs) > PRICE_TOLERANCE
+        held &= wires.lower < wires.upper
+        worth = -np.sign(vertex.reduced_costs)[:, None] * (wires.matrix.T @ inverse.T)
+        limited = np.isfinite(wires.lower[wired]) | np.isfinite(wires.upper[wired])
+        columns = [highs.getBasisInverseCol(bus)[1] for bus in self._supplied.tolist()]
+        response = np.ascontiguousarray(self.sign * np.array(columns)[:, ~is_step][:, limited])
+        wired = wired[limited]
         return Regime(
-            price=vertex.margin,
-            bus=np.concatenate([setters, np.full(len(wired), NO_BUS)]),
-            lower=np.concatenate([none, wires.lower[wired]]),
-            upper=np.concatenate([none, wires.upper[wired]]),
-            offset=values + response @ vertex.firm_mw,
+            tableau=tableau,
+            needed=tableau @ bus_mw,
+            setter=setter,
+            start=vertex.margin[setter],
+            worth=np.ascontiguousarray(worth[held]),
+            supplied=self._supplied,
             response=response,
+            offset=vertex.z[wired] + bus_mw[self._supplied] @ response,
+            lower=wires.lower[wired],
+            upper=wires.upper[wired],
         )
 
     def _settle(self, vertex: _Vertex, rank: FloatArray, mw: FloatArray) -> _Settled:
