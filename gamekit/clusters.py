@@ -12,11 +12,10 @@ from gamekit.settings import Grouping
 from payoff.arrays import FloatArray, IntArray
 
 _LEVELS = {
-    1: ("",),
-    2: ("low ", "high "),
-    3: ("low ", "mid ", "high "),
-    4: ("lowest ", "low ", "high ", "highest "),
-    5: ("lowest ", "low ", "mid ", "high ", "highest "),
+    2: ("low", "high"),
+    3: ("low", "mid", "high"),
+    4: ("lowest", "low", "high", "highest"),
+    5: ("lowest", "low", "mid", "high", "highest"),
 }
 
 
@@ -54,7 +53,7 @@ def cluster_snapshot(
     sides, levels = _sides_and_levels(steps, label[steps.unit], found.count)
     order = np.lexsort((levels, sides == "bids"))
     labels = np.append(np.argsort(order), OUTLIER)[found.labels]
-    kinds = _kinds(list(sides[order]))
+    kinds = _kinds(list(sides[order]), levels[order])
     names, mw = [], np.bincount(labels + 1, unit_mw)[1:].astype(float).round(6)
     for number, kind in enumerate(kinds):
         members = labels == number
@@ -77,9 +76,14 @@ def _sides_and_levels(steps: Steps, label: IntArray, count: int) -> tuple[np.nda
     return np.where(offers, "offers", "bids"), np.round(levels, 10)
 
 
-def _kinds(sides: list[str]) -> tuple[str, ...]:
-    kinds = []
+def _kinds(sides: list[str], levels: FloatArray) -> tuple[str, ...]:
+    """Words for sorted clusters: by rank on their side or, if alone there, by price percentile."""
+    kinds: list[str] = []
     for side, count in Counter(sides).items():
-        numbered = [f"{side} {rank} of {count}" for rank in range(1, count + 1)]
-        kinds += [level + side for level in _LEVELS[count]] if count in _LEVELS else numbered
+        if count == 1:
+            kinds.append(f"{_LEVELS[3][min(2, int(3 * levels[len(kinds)]))]} {side}")
+        elif count in _LEVELS:
+            kinds += [f"{level} {side}" for level in _LEVELS[count]]
+        else:
+            kinds += [f"{side} {rank} of {count}" for rank in range(1, count + 1)]
     return tuple(kinds)

@@ -41,8 +41,8 @@ def when(time: datetime) -> str:
 
 
 def listing(names: Sequence[str], most: int = 5, last: str = "and") -> str:
-    """Names as "A, B and C", cut short after `most` of them."""
-    if len(names) > most:
+    """Names as "A, B and C", cut short after `most` of them if that saves two or more."""
+    if len(names) > most + 1:
         return f"{', '.join(names[:most])} {last} {len(names) - most:,} more"
     return f" {last} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 

@@ -10,7 +10,7 @@ from gamekit.market import Snapshot
 from gamekit.report.style import INK, MUTED, colour, label, styled
 
 MOST_CURVES = 80
-MOST_LEAVES = 60
+MOST_LEAVES = 32
 MOST_CELLS = 100_000
 
 
