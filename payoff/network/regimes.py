@@ -47,9 +47,13 @@ class Regimes:
     def __init__(self, cells_each: int) -> None:
         self.capacity = min(MOST_REGIMES, MOST_CELLS // cells_each)
         self._known: list[Regime] = []
+        self._added = self._fitted = 0
 
     def add(self, regime: Regime) -> None:
-        """Remember a regime."""
+        """Remember a regime, or give up on them all if they fit too seldom to repay their cost."""
+        self._added += 1
+        if self._added > self.capacity and self._added > self._fitted:
+            self.capacity = 0
         self._known = [regime, *self._known][: self.capacity]
 
     def clear(
@@ -62,6 +66,7 @@ class Regimes:
         for place, regime in enumerate(self._known):
             if _fits(bus, rank, mw, price, accepted_mw, *regime):
                 self._known.insert(0, self._known.pop(place))
+                self._fitted += 1
                 return price, accepted_mw
         return None
 

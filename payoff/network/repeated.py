@@ -150,13 +150,15 @@ class RepeatedMarket:
         wires, first, steps = self._wires, self._first, len(self.bus)
         values, reduced_costs = np.array(solution.col_value), np.array(solution.col_dual[first:])
         accepted_mw, z = values[:steps], values[first:]
-        margin = self.sign * np.array(solution.row_dual[: wires.buses])
-        firm_mw, tied_mw = (self._by_bus(mw * part) for part in self._split(rank, margin))
-        taken_mw = np.clip(self._by_bus(accepted_mw) - firm_mw, 0, tied_mw)
-
         basic = self._highs.getBasicVariables()[1]
         is_step = (basic >= 0) & (basic < steps)
         setters, wired = self.bus[basic[is_step]], basic[basic >= first] - first
+        margin = self.sign * np.array(solution.row_dual[: wires.buses])
+        # On a large network the duals carry enough noise to hide which steps set them.
+        margin[setters] = rank[basic[is_step]]
+        firm_mw, tied_mw = (self._by_bus(mw * part) for part in self._split(rank, margin))
+        taken_mw = np.clip(self._by_bus(accepted_mw) - firm_mw, 0, tied_mw)
+
         room = np.concatenate(
             [
                 np.minimum(taken_mw, tied_mw - taken_mw)[setters],
@@ -184,6 +186,7 @@ class RepeatedMarket:
         rows = [highs.getBasisInverseRow(row)[1] for row in np.flatnonzero(is_step).tolist()]
         inverse = np.reshape(rows, (len(setter), len(basic)))
         tableau = np.ascontiguousarray(self.sign * inverse[:, : wires.buses])
+        tableau[:, setter] = np.eye(len(setter))
         held = np.abs(vertex.reduced_costs) > PRICE_TOLERANCE
         held &= wires.lower < wires.upper
         worth = -np.sign(vertex.reduced_costs)[:, None] * (wires.matrix.T @ inverse.T)

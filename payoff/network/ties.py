@@ -42,8 +42,9 @@ class Wires:
 class LowestPrices:
     """Of the prices that support a dispatch, those at which the loads pay least.
 
-    What that leaves open is settled bus by bus, in `order`. A price with no lower end takes its
-    upper end, and one with neither is zero. In a surplus, where the sign is -1, all is mirrored.
+    What that leaves open goes by the least sum of prices, and then bus by bus, in `order`. A price
+    with no lower end takes its upper end, and one with neither is zero. In a surplus, where the
+    sign is -1, all is mirrored.
     """
 
     def __init__(self, wires: Wires, weight: FloatArray, order: list[int]) -> None:
@@ -60,7 +61,8 @@ class LowestPrices:
         laws = np.full(self.rows - wires.buses, np.inf)
         program.lower = np.r_[least, -laws, np.where(z >= wires.upper - MW_TOLERANCE, -np.inf, 0)]
         program.upper = np.r_[most, laws, np.where(z <= wires.lower + MW_TOLERANCE, np.inf, 0)]
-        if not (self._push(dict(enumerate(self.weight))) and program.is_pinned):
+        sums = dict(enumerate(self.weight)), dict.fromkeys(range(wires.buses), 1.0)
+        if not any(self._push(cost) and program.is_pinned for cost in sums):
             self._bus_by_bus()
         return program.values[: wires.buses], program.values[self.rows :]
 
