@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from payoff.arrays import BoolArray, FloatArray
+from payoff.arrays import FloatArray
 from payoff.day_ahead.program import Program
 from payoff.day_ahead.rounding import round_schedule
 from payoff.errors import MarketError
@@ -39,10 +39,12 @@ def solve(program: Program, gap: float, time_limit: float) -> Solution:
     """A point proved to be within `gap` of the optimum, or the best found in `time_limit`."""
     import highspy
 
-    highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("presolve", "off")
-    _load(highs, program, np.zeros_like(program.upper), program.upper, program.integer & False)
+    from payoff.highs import load_program, quiet_highs, set_options
+
+    highs = quiet_highs(presolve="off")
+    matrix = program.values, program.rows, program.pointers
+    rows = program.row_lower, program.row_upper
+    load_program(highs, program.cost, (np.zeros_like(program.upper), program.upper), matrix, rows)
     highs.run()
     if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
         raise _failure(highs)
@@ -57,9 +59,8 @@ def solve(program: Program, gap: float, time_limit: float) -> Solution:
     # A choice whose reversal alone costs more than the whole gap is the same in every optimum.
     settled = program.integer & (np.abs(reduced_cost) > 1.001 * (objective - bound) + 1e-3)
     lower, upper = np.where(settled, start, 0), np.where(settled, start, program.upper)
-    _load(highs, program, lower, upper, program.integer)
-    for name, value in (SEARCH_OPTIONS | {"mip_rel_gap": gap, "time_limit": time_limit}).items():
-        highs.setOptionValue(name, value)
+    load_program(highs, program.cost, (lower, upper), matrix, rows, program.integer)
+    set_options(highs, **SEARCH_OPTIONS, mip_rel_gap=gap, time_limit=time_limit)
     highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     highs.run()
     status, info = highs.getModelStatus(), highs.getInfo()
@@ -70,28 +71,6 @@ def solve(program: Program, gap: float, time_limit: float) -> Solution:
     better = found.value_valid and info.objective_function_value < objective - MONEY_TOLERANCE
     point = np.array(found.col_value) if better else start
     return Solution(point, max(bound, info.mip_dual_bound), timed_out)
-
-
-def _load(
-    highs: Any, program: Program, lower: FloatArray, upper: FloatArray, integer: BoolArray
-) -> None:
-    sizes = len(program.cost), len(program.row_lower), len(program.values)
-    by_columns, minimise, offset = 1, 1, 0.0
-    highs.passModel(
-        *sizes,
-        by_columns,
-        minimise,
-        offset,
-        program.cost,
-        lower,
-        upper,
-        program.row_lower,
-        program.row_upper,
-        program.pointers.astype(np.int32),
-        program.rows.astype(np.int32),
-        program.values,
-        integer.astype(np.int32),
-    )
 
 
 def _failure(highs: Any) -> MarketError:

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from payoff.arrays import FloatArray, IntArray
 from payoff.errors import MarketError
+from payoff.highs import load_program, quiet_highs
 from payoff.network.equations import network_equations
 from payoff.network.grid import Network
 from payoff.network.losses import Losses
@@ -50,22 +51,17 @@ class NodalMarket:
         supply = sparse.hstack([steps.injection(network), sparse.eye_array(buses)])
         matrix = sparse.block_array([[supply, equations.delivery], [None, equations.law]]).tocsc()
         matrix.eliminate_zeros()
-        model = highspy.HighsLp()
-        model.num_row_, model.num_col_ = matrix.shape
-        model.col_cost_ = np.r_[
+        cost = np.r_[
             steps.price * self._weight,
             np.full(buses, shortage_price or 0.0),
             np.zeros(len(equations.lower)),
         ]
-        model.col_lower_ = np.r_[self._floor_mw, np.zeros(buses), equations.lower]
-        model.col_upper_ = np.r_[self._mw, self._sheddable_mw, equations.upper]
+        lower = np.r_[self._floor_mw, np.zeros(buses), equations.lower]
+        upper = np.r_[self._mw, self._sheddable_mw, equations.upper]
         needed = np.r_[self._load_mw + equations.drawn_mw, np.zeros(equations.law.shape[0])]
-        model.row_lower_ = model.row_upper_ = needed
-        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
-        model.a_matrix_.value_ = matrix.data
-        self.highs = highspy.Highs()
-        self.highs.setOptionValue("output_flag", False)
-        self.highs.passModel(model)
+        columns = matrix.data, matrix.indices, matrix.indptr
+        self.highs = quiet_highs()
+        load_program(self.highs, cost, (lower, upper), columns, (needed, needed))
 
     def set_prices(self, price: FloatArray, steps: IntArray | None = None) -> None:
         """Give all the steps, or those at the positions `steps`, new prices as submitted."""

@@ -7,7 +7,6 @@ pattern comes from a small core of elements, with the rest left where the relaxa
 if the two do not meet is the whole program searched.
 """
 
-import time
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -16,15 +15,16 @@ import highspy
 import numpy as np
 from scipy import sparse
 
+from gamekit.equilibria.deadline import Deadline
 from payoff.arrays import BoolArray, FloatArray, IntArray
 from payoff.errors import MarketError
+from payoff.highs import quiet_highs, set_options
 
 MW_TOLERANCE = 1e-6
 FINEST_GRID_MW = 1e-3
 CORE_GROUPS = (15, 30, 60)
 NODES = 500
 OPTIONS = {
-    "output_flag": False,
     "presolve": "off",
     "mip_rel_gap": 0.0,
     "mip_abs_gap": 0.99,  # the objective is counted in steps
@@ -89,7 +89,7 @@ class Best:
 
 def maximise(problem: Problem, time_limit: float) -> Best:
     """The optimum, or the best pattern found in `time_limit` seconds."""
-    deadline = time.monotonic() + time_limit
+    deadline = Deadline(time_limit)
     # The short cuts can stall on fine data, so each gets only a share of the time.
     share = {"time_limit": time_limit / 8, "mip_max_nodes": NODES}
     size = len(problem.feeders)
@@ -116,7 +116,7 @@ def maximise(problem: Problem, time_limit: float) -> Best:
                 return Best(best, bound, proven=True)
 
     limits = {
-        "time_limit": max(deadline - time.monotonic(), 0.0),
+        "time_limit": deadline.seconds_left,
         # A switch may be this far from 0 or 1. Whole totals absorb the default, and a tighter
         # value makes HiGHS's cuts less reliable, so it is kept for data too fine for them.
         "mip_feasibility_tolerance": 1e-6 if problem.on_grid.all() else 1e-8,
@@ -165,9 +165,7 @@ def _model(problem: Problem, free: BoolArray, settled: FloatArray, to_beat: floa
     lower = np.concatenate([-sums @ fixed, -fed @ fixed, problem.floors, [to_beat / problem.step]])
     upper = np.concatenate([-sums @ fixed, np.full(len(lower) - count, np.inf)])
 
-    highs = highspy.Highs()
-    for name, setting in OPTIONS.items():
-        highs.setOptionValue(name, setting)
+    highs = quiet_highs(**OPTIONS)
     width = rows.shape[1]
     highs.addVars(width, np.zeros(width), np.append(np.ones(width - count), sums.sum(axis=1)))
     highs.changeColsCost(count, np.arange(width - count, width), -steps)
@@ -182,8 +180,7 @@ def _run(
         np.full(highs.getNumCol() - len(whole_totals), whole_switches), whole_totals
     )
     highs.changeColsIntegrality(len(integer), np.arange(len(integer)), integer.astype(np.uint8))
-    for name, setting in limits.items():
-        highs.setOptionValue(name, setting)
+    set_options(highs, **limits)
     highs.run()
     if (status := highs.getModelStatus()) not in ENDINGS:
         raise _failure(f'it ended with "{highs.modelStatusToString(status)}"')
