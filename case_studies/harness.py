@@ -2,9 +2,10 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -42,18 +43,36 @@ class Study:
 
     title: str
     results: pd.DataFrame
-    compare: Callable[[], Sequence[Comparison]]
+    compare: Callable[[], Iterable[Comparison]]
     blocks: Sequence[Block] = ()
     labels: Sequence[str] = ()
 
 
-def study_parser(main_file: str) -> argparse.ArgumentParser:
+def expected_values(path: Path, **reading: Any) -> pd.DataFrame:
+    """One of a study's own files of published or reference values, as pandas reads it."""
+    if not path.is_file():
+        raise InputError(f"{path}: no such file. Copy it from the study's own data.")
+    return pd.read_csv(path, **reading)
+
+
+def study_parser(main_file: str, parallel: bool = False) -> argparse.ArgumentParser:
     """The options of the study whose `__main__.py` is given. A study may add its own."""
     folder = Path(main_file).parent
     parser = argparse.ArgumentParser(prog=f"python -m case_studies.{folder.name}")
     parser.add_argument("--data", type=Path, default=folder / "data", help="the input folder")
     parser.add_argument("--out", type=Path, default=Path("out", folder.name), help="for results")
+    if parallel:
+        parser.add_argument("--jobs", type=int, default=1, help="cores to work on")
     return parser
+
+
+def _comparisons(study: Study) -> Iterator[Comparison]:
+    """A comparison may solve a market of its own. If other data leave it no solution, it fails."""
+    try:
+        yield from study.compare()
+    except MarketError as error:
+        row = {"reason": str(error), "expected": 1, "computed": float("nan"), "tolerance": 0}
+        yield Comparison("The remaining comparisons could not be made", pd.DataFrame([row]))
 
 
 def run_study(compute: Callable[[argparse.Namespace], Study], options: argparse.Namespace) -> int:
@@ -62,7 +81,7 @@ def run_study(compute: Callable[[argparse.Namespace], Study], options: argparse.
         study = compute(options)
         inputs = list(options.data.iterdir())
         write_files({options.out / "results.csv": study.results}, inputs)
-        checked = {comparison.title: comparison.checked for comparison in study.compare()}
+        checked = {comparison.title: comparison.checked for comparison in _comparisons(study)}
         blocks = [*study.blocks]
         for title, rows in checked.items():
             digits = dict.fromkeys(("expected", "computed"), ",.10g")

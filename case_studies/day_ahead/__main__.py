@@ -48,11 +48,10 @@ def compute(options: argparse.Namespace) -> Study:
 
 
 def main(arguments: list[str] | None = None) -> int:
-    parser = study_parser(__file__)
+    parser = study_parser(__file__, parallel=True)
     parser.add_argument("--days", type=int, default=36, help="of each run; the thesis has 3600")
     parser.add_argument("--seeds", type=int, default=3, help="runs of each scenario")
     parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--jobs", type=int, default=1, help="cores to work on")
     parser.add_argument("--short", action="store_true", help="four scenarios, under one seed")
     return run_study(compute, parser.parse_args(arguments))
 

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from case_studies.harness import Comparison
+from case_studies.harness import Comparison, expected_values
 from gamekit.models.learning import ShareLearner
 from gamekit.offer_book import ClearedBook, offer_arrays
 from gamekit.readers.offer_book import read_offer_book
@@ -76,8 +76,8 @@ def _hourly(name: str, expected: pd.DataFrame, computed: pd.DataFrame) -> Rows:
 
 def _tiny(data: Path, days: dict[str, ClearedBook]) -> Rows:
     names = {"dap": "price", "shortage_mwh": "shortage_mw"}
-    hours = pd.read_csv(data / "reference_tiny_hours.csv").rename(columns=names)
-    schedules = pd.read_csv(data / "reference_tiny_accepted.csv")
+    hours = expected_values(data / "reference_tiny_hours.csv").rename(columns=names)
+    schedules = expected_values(data / "reference_tiny_accepted.csv")
     rows: Rows = []
     for case, objective in TINY_OBJECTIVES.items():
         if case not in days:
@@ -102,12 +102,12 @@ def _tiny(data: Path, days: dict[str, ClearedBook]) -> Rows:
 
 
 def _optimum(data: Path, day: ClearedBook) -> Rows:
-    reference = pd.read_csv(data / "reference_appendix_b_hours.csv", index_col="hour")
+    reference = expected_values(data / "reference_appendix_b_hours.csv", index_col="hour")
     expected = reference[["optimal_cost", "optimal_dap"]].set_axis(["cost", "price"], axis=1)
     # Flexible offers can move among the short hours at no cost, so only their totals are unique.
     short = day.hours.reindex(expected.index[expected["cost"].isna()])
     offers = day.book.offers.assign(accepted_mw=day.clearing.accepted_mw)
-    printed = pd.read_csv(data / "published_appendix_b_accepted.csv", index_col="offer")
+    printed = expected_values(data / "published_appendix_b_accepted.csv", index_col="offer")
     arrays = day.book.arrays
     relaxed = replace(arrays, divisible=arrays.divisible | (offers["kind"] == "hourly").to_numpy())
     all_divisible = clear_day(relaxed, day.book.demand_mw).objective
@@ -126,9 +126,9 @@ def _optimum(data: Path, day: ClearedBook) -> Rows:
 
 
 def _printed(data: Path, day: ClearedBook) -> Rows:
-    reference = pd.read_csv(data / "reference_appendix_b_hours.csv", index_col="hour")
+    reference = expected_values(data / "reference_appendix_b_hours.csv", index_col="hour")
     expected = reference.filter(like="printed").set_axis(["cost", "price", "shortage_mw"], axis=1)
-    printed = pd.read_csv(data / "published_appendix_b_accepted.csv")
+    printed = expected_values(data / "published_appendix_b_accepted.csv")
     rows = printed.merge(day.book.offers.drop(columns=["start", "end"]), on="offer")
     schedule, hours = offer_arrays(rows.assign(mw=rows["accepted_mw"])), len(day.hours)
     computed = pd.DataFrame(
@@ -163,7 +163,7 @@ def _balancing() -> Rows:
 
 def _learning(data: Path) -> Rows:
     learner, rows = ShareLearner(alpha=0.1), []
-    for step in pd.read_csv(data / "reference_learning.csv").itertuples():
+    for step in expected_values(data / "reference_learning.csv").itertuples():
         rows.append((f"step {step.step}: factor", step.factor, learner.observe(step.share), 1e-6))
         smoothed = learner.expected_share or 0.0
         rows.append((f"step {step.step}: smoothed share", step.expected, smoothed, 1e-6))

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from case_studies.harness import Comparison
+from case_studies.harness import Comparison, expected_values
 from gamekit.models.learning import Simulation
 from gamekit.report.document import Block, Heading, Note, Table
 from gamekit.report.simulation import simulation_document
@@ -23,7 +23,7 @@ def blocks(data: Path, simulation: Simulation) -> list[Block]:
     shown = [Heading("The simulation"), *simulation_document(simulation).blocks]
     if not (data / "published_prices.csv").exists():
         return shown
-    published = pd.read_csv(data / "published_prices.csv")[[*PRICE_KEYS, "mean"]]
+    published = expected_values(data / "published_prices.csv")[[*PRICE_KEYS, "mean"]]
     prices = published.rename(columns={"mean": "published"}).merge(
         simulation.prices[[*PRICE_KEYS, "mean"]].rename(columns={"mean": "computed"})
     )
@@ -44,7 +44,7 @@ def comparisons(data: Path, simulation: Simulation) -> list[Comparison]:
         tables = [getattr(run, name).assign(seed=seed) for seed, run in runs.items()]
         return pd.concat(tables, ignore_index=True)
 
-    reference = pd.read_csv(data / "reference_scenario_prices.csv")
+    reference = expected_values(data / "reference_scenario_prices.csv")
     prices = computed("prices").merge(reference, on=PRICE_KEYS, suffixes=("", "_expected"))
     prices = prices.rename(columns={"mean": "computed", "mean_expected": "expected"})
     share = [PRICE_TOLERANCE.get(key) for key in zip(prices.period, prices.market, strict=True)]
@@ -52,7 +52,9 @@ def comparisons(data: Path, simulation: Simulation) -> list[Comparison]:
     prices = prices[[*PRICE_KEYS, "seed", "expected", "computed", "tolerance"]]
 
     keys, measures = ["scenario", "generator"], list(GENERATOR_TOLERANCE)
-    reference = pd.read_csv(data / "reference_scenario_generators.csv", dtype={"generator": str})
+    reference = expected_values(
+        data / "reference_scenario_generators.csv", dtype={"generator": str}
+    )
     daily = computed("generators").query("period == 'daily'")
     generators = reference.melt(keys, measures, "measure", "expected").merge(
         daily.melt([*keys, "seed"], measures, "measure", "computed")

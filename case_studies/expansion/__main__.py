@@ -73,7 +73,8 @@ def compare(runs: Runs, prices: pd.DataFrame, data: Path) -> list[Comparison]:
             summary.assign(tolerance=summary["quantity"].map(ITALY_TOLERANCE)),
         ),
         Comparison("Largest violation of the equilibrium conditions, EUR/MWh", violations),
-        *([_floors(runs["m3_pc0"]), confirm(runs)] if "m3_pc0" in runs else []),
+        *([_floors(runs["m3_pc0"])] if "m3_pc0" in runs else []),
+        confirm(runs),
     ]
 
 
@@ -122,12 +123,10 @@ def _floors(found: Equilibrium) -> Comparison:
     return Comparison("Cost recovery in Italy (assumed data)", pd.DataFrame(rows, columns=columns))
 
 
-def parser() -> argparse.ArgumentParser:
-    """The study's options."""
-    options = study_parser(__file__)
-    options.add_argument("--jobs", type=int, default=1, help="cores to work on")
-    return options
+def main(arguments: list[str] | None = None) -> int:
+    """Run the study, and give its exit status."""
+    return run_study(compute, study_parser(__file__, parallel=True).parse_args(arguments))
 
 
 if __name__ == "__main__":
-    sys.exit(run_study(compute, parser().parse_args()))
+    sys.exit(main())

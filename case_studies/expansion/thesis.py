@@ -82,6 +82,8 @@ def figures(runs: Runs) -> Iterator[Block]:
 def confirm(runs: Runs) -> Comparison:
     """The findings of the thesis that hold on the assumed data."""
     sweeps = [_sweep(runs, 1), _sweep(runs, 2)]
+    if any(len(sweep) < len(CO2_PRICES) for sweep in sweeps) or "m2_inc50" not in runs:
+        return findings({"runs.csv lists every run that the findings rest on": False})
     every = [found for sweep in sweeps for found in sweep.values()]
     zonal = [_by_co2_price(sweep, "prices", "zone", "price") for sweep in sweeps]
     built = [_by_co2_price(sweep, "technologies", "tech", "added_mw") for sweep in sweeps]

@@ -36,7 +36,8 @@ PUBLISHED = (Column("table", "text"), *ROW, Column("load_mw", blank_ok=True))
 
 def compute(options: argparse.Namespace) -> Study:
     """Run the study."""
-    result = gamekit.island(options.data, model=(1, 2), load_model=("basic", "advanced"))
+    loads = ("basic", "advanced")
+    result = gamekit.island(options.data, model=(1, 2), load_model=loads, jobs=options.jobs)
     rows = result.summary.astype({"feasible": int})
     blocks = [
         Chart(f"Load served in {name}, model 1 with basic loads", partial(sweep_chart, runs))
@@ -153,5 +154,10 @@ def confirm(result: Islanding) -> Comparison:
     )
 
 
+def main(arguments: list[str] | None = None) -> int:
+    """Run the study, and give its exit status."""
+    return run_study(compute, study_parser(__file__, parallel=True).parse_args(arguments))
+
+
 if __name__ == "__main__":
-    sys.exit(run_study(compute, study_parser(__file__).parse_args()))
+    sys.exit(main())

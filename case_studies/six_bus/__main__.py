@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,7 +14,8 @@ from case_studies.harness import Comparison, Study, run_study, study_parser
 from gamekit.models.cournot import ConductComparison, CournotMarket, MarkupRule, cournot
 from gamekit.readers.cournot import read_market
 from gamekit.report.charts.network import conduct_networks
-from gamekit.report.document import Block, Chart, Table, Text
+from gamekit.report.document import Block, Chart, Note, Table, Text
+from payoff.errors import MarketError
 from payoff.network import Losses
 
 BOTH = {"competitive": "competitive", "cournot": "cournot"}
@@ -46,8 +47,8 @@ REFERENCE = {
 }
 
 
-def solve_cases(market: CournotMarket) -> dict[str, ConductComparison]:
-    """Every case under its conducts."""
+def variants(market: CournotMarket) -> dict[str, Callable[[], ConductComparison]]:
+    """How to solve each case that departs from the base."""
     plain = market.network.without_shifters()
     fixed = replace(market, demand=None, load_mw=np.full(len(market.network.buses), LOAD_MW))
 
@@ -56,16 +57,15 @@ def solve_cases(market: CournotMarket) -> dict[str, ConductComparison]:
         return cournot(fixed, conduct, demand_curve="fixed", markup_rule=RULE, contracts=contracts)
 
     return {
-        "base": cournot(market, BOTH | ONE_STRATEGIC),
-        "no_losses": cournot(market, BOTH, losses="none"),
-        "no_congestion": cournot(market, BOTH, limit_scale=np.inf),
-        "no_shifter": cournot(replace(market, network=plain), BOTH),
-        "dc_24": cournot(replace(market, network=plain.with_dc_line("L24")), BOTH),
-        "dc_13": cournot(replace(market, network=plain.with_dc_line("L13")), BOTH),
-        "piecewise_10": cournot(market, BOTH, losses=Losses("piecewise", segments=10)),
-        "fixed_load": cournot(fixed, "competitive", demand_curve="fixed"),
-        "no_contracts": marked_up({}),
-        "f1_contract_600": marked_up({"F1": 600.0}),
+        "no_losses": lambda: cournot(market, BOTH, losses="none"),
+        "no_congestion": lambda: cournot(market, BOTH, limit_scale=np.inf),
+        "no_shifter": lambda: cournot(replace(market, network=plain), BOTH),
+        "dc_24": lambda: cournot(replace(market, network=plain.with_dc_line("L24")), BOTH),
+        "dc_13": lambda: cournot(replace(market, network=plain.with_dc_line("L13")), BOTH),
+        "piecewise_10": lambda: cournot(market, BOTH, losses=Losses("piecewise", segments=10)),
+        "fixed_load": lambda: cournot(fixed, "competitive", demand_curve="fixed"),
+        "no_contracts": lambda: marked_up({}),
+        "f1_contract_600": lambda: marked_up({"F1": 600.0}),
     }
 
 
@@ -101,13 +101,20 @@ def compare(results: pd.DataFrame, data: Path) -> Iterator[Comparison]:
 def compute(options: argparse.Namespace) -> Study:
     """Solve the cases, and say what they show."""
     market = read_market(options.data)
-    cases = solve_cases(market)
+    cases, unsolved = {"base": cournot(market, BOTH | ONE_STRATEGIC)}, []
+    for case, solve in variants(market).items():
+        try:
+            cases[case] = solve()
+        except MarketError as error:
+            # Other data may not carry the fixed loads. That case's values then fail, and no other.
+            unsolved.append(Note(f"{case} has no solution: {error}"))
     results = case_results(cases, QUANTITIES)
     shifters = market.network.lines[market.network.has_shifter]
     results = results[(results["quantity"] != "shift") | results["item"].isin(shifters)]
     prices = case_summary(cases, "mean_price")
     blocks: list[Block] = [
         Text(best_reply_verdict(cases)),
+        *unsolved,
         Table("Mean price, $/MWh", prices),
         Chart(
             "The base case",
@@ -121,8 +128,13 @@ def compute(options: argparse.Namespace) -> Study:
         ),
     ]
     title = "Six-bus duopoly with losses, a phase shifter and DC lines"
-    return Study(title, results, lambda: list(compare(results, options.data)), blocks)
+    return Study(title, results, lambda: compare(results, options.data), blocks)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the study, and give its exit status."""
+    return run_study(compute, study_parser(__file__).parse_args(arguments))
 
 
 if __name__ == "__main__":
-    sys.exit(run_study(compute, study_parser(__file__).parse_args()))
+    sys.exit(main())

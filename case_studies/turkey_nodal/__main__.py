@@ -165,8 +165,13 @@ def compute(options: argparse.Namespace) -> Study:
         ),
     ]
     title = "Nine-region Turkish nodal market"
-    return Study(title, results, lambda: list(compare(market, results, options.data)), blocks)
+    return Study(title, results, lambda: compare(market, results, options.data), blocks)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run the study, and give its exit status."""
+    return run_study(compute, study_parser(__file__).parse_args(arguments))
 
 
 if __name__ == "__main__":
-    sys.exit(run_study(compute, study_parser(__file__).parse_args()))
+    sys.exit(main())
