@@ -6,9 +6,12 @@ from typing import Annotated, Any
 
 import typer
 
-from gamekit.cli.output import JsonOption, OutOption, publish
+from gamekit.cli.lists import numbers
+from gamekit.cli.output import JsonOption, OutOption, check_outputs, publish
+from gamekit.cli.panels import option, redeclared
 from gamekit.cli.reading import BidFiles, with_history
 from gamekit.errors import InputError
+from gamekit.option_checks import require
 
 
 class Curve(StrEnum):
@@ -24,96 +27,101 @@ class LossChoice(StrEnum):
     NONE = "none"
 
 
-def _option(panel: str, name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel)
+Sources = Annotated[
+    list[Path] | None,
+    typer.Argument(
+        metavar="DIR|BIDS",
+        help="A folder of generators.csv, buses.csv and lines.csv, a MATPOWER case, or bids as "
+        "for analyze. Without any, a synthetic market.",
+        show_default=False,
+    ),
+]
 
 
+@redeclared("paths", Sources)
 @with_history
 def command(
     *,
     bids: BidFiles,
     at: Annotated[
-        str | None, _option("Input", "--at", "TIME", "The interval; by default the largest demand.")
+        str | None, option("Scenarios", "TIME", "The interval; by default the largest demand.")
     ] = None,
     network: Annotated[
-        Path | None, _option("Input", "--network", "DIR", "The lines and loads that bids stand on.")
+        Path | None, option("Input", "DIR", "The lines and loads that bids stand on.")
     ] = None,
     conducts: Annotated[
         list[str] | None,
-        _option(
+        option(
             "Conduct",
-            "--conduct",
             "CONDUCT",
             "competitive, cournot, monopoly, rsi, cournot:A,B (only these are strategic), "
             "fringe:C (all but these) or cartel:A+B. Repeatable; by default the first three.",
+            "--conduct",
         ),
     ] = None,
     arbitrage: Annotated[
         bool,
-        _option(
+        option(
             "Conduct",
-            "--arbitrage/--no-arbitrage",
             None,
             "Whether traders close any price gap that exceeds the wheeling fee.",
+            "--arbitrage/--no-arbitrage",
         ),
     ] = True,
     markup_rule: Annotated[
         str | None,
-        _option(
+        option(
             "Conduct",
-            "--markup-rule",
             "SLOPE,THRESHOLD",
             "For rsi: bids rise by SLOPE x (THRESHOLD - RSI), as in 0.5,1.2.",
         ),
     ] = None,
     markup_history: Annotated[
         Path | None,
-        _option("Conduct", "--markup-history", "FILE", "Fit that rule to a table of rsi, markup."),
+        option("Conduct", "FILE", "Fit that rule to a table of rsi, markup."),
     ] = None,
     demand_curve: Annotated[
         Curve | None,
-        _option("Demand", "--demand-curve", "FORM", "linear, constant-elasticity or fixed."),
+        option("Demand", "FORM", "linear, constant-elasticity or fixed."),
     ] = None,
     elasticity: Annotated[
         float | None,
-        _option("Demand", "--elasticity", "E", "Calibrate to the loads with this; 0.4 if needed."),
+        option("Demand", "E", "Calibrate to the loads with this; 0.4 if needed."),
     ] = None,
     losses: Annotated[
         LossChoice,
-        _option("Network", "--losses", "METHOD", "quadratic, piecewise, successive or none."),
+        option("Network", "METHOD", "quadratic, piecewise, successive or none."),
     ] = LossChoice.QUADRATIC,
-    segments: Annotated[
-        int, _option("Network", "--segments", "N", "The segments of piecewise losses.")
-    ] = 10,
+    loss_segments: Annotated[int, option("Network", "N", "The segments of piecewise losses.")] = 10,
     limit_scale: Annotated[
-        float, _option("Network", "--limit-scale", "X", "Multiply the limits; inf removes them.")
+        float, option("Network", "X", "Multiply the limits; inf removes them.")
     ] = 1.0,
     use_ptdf: Annotated[
-        bool, _option("Network", "--ptdf/--no-ptdf", None, "Whether to follow a given ptdf.csv.")
+        bool, option("Network", None, "Whether to follow a given ptdf.csv.", "--ptdf/--no-ptdf")
     ] = True,
     hub: Annotated[
         str | None,
-        _option(
-            "Network", "--hub", "BUS", "Where wheeling fees are zero; by default the first bus."
-        ),
+        option("Network", "BUS", "Where wheeling fees are zero; by default the first bus."),
     ] = None,
     json: JsonOption = None,
     out: OutOption = None,
 ) -> None:
     """Compare competition, Cournot play and monopoly on a network.
 
-    In place of BIDS, name a folder of generators.csv, buses.csv and lines.csv, or a MATPOWER case.
-
     Given bids, it takes one snapshot's offers as costs.
     """
-    from gamekit.models.cournot import cournot
-    from gamekit.readers.cournot import is_market, parse_markup_rule, read_market, read_markup_rule
+    from gamekit.models.cournot import MarkupRule, cournot
+    from gamekit.readers.cournot import is_market, read_market, read_markup_rule
     from gamekit.report.cournot import cournot_data, cournot_document, cournot_files
     from payoff.network import Losses
 
     if markup_rule and markup_history:
         raise InputError("--markup-rule and --markup-history both give the rule. Keep one.")
-    rule = parse_markup_rule(markup_rule) if markup_rule else None
+    check_outputs(json, out)
+    rule = None
+    if pair := numbers("--markup-rule", markup_rule):
+        require(len(pair) == 2, "markup_rule", markup_rule, "a slope and a threshold, as 0.5,1.2")
+        rule = MarkupRule(pair[0], pair[1])
     if markup_history:
         rule = read_markup_rule(markup_history, bids.options)
     source: Any
@@ -132,7 +140,7 @@ def command(
         demand_curve=demand_curve.value if demand_curve else None,
         elasticity=elasticity,
         markup_rule=rule,
-        losses="none" if method == "none" else Losses(method, segments),
+        losses="none" if method == "none" else Losses(method, loss_segments),
         limit_scale=limit_scale,
         use_ptdf=use_ptdf,
         hub=hub,

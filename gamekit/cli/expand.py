@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from gamekit.cli.lists import numbers
-from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.lists import names, numbers
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
+from gamekit.cli.panels import option
 from gamekit.cli.reading import with_read_options
 from gamekit.readers.options import ReadOptions
 
@@ -20,39 +21,34 @@ def command(
         ),
     ],
     case: Annotated[
-        str | None, typer.Option(metavar="NAME", help="A row of cases.csv; by default the largest.")
+        str | None, option("Scenarios", "NAME", "A row of cases.csv; by default the largest.")
     ] = None,
     run: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME|all", help="A row of runs.csv; by default the case's first. Repeatable."
-        ),
-    ] = None,
-    model: Annotated[
-        int | None,
-        typer.Option(
-            metavar="1|2|3",
-            help="1: CO2 price and lines. 2: incentives and caps too. 3: cost recovery too.",
-        ),
-    ] = None,
-    co2_price: Annotated[
-        str | None, typer.Option(metavar="LIST", help="EUR/t, to sweep: 0,30 or 0:60:10.")
-    ] = None,
-    incentive_scale: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Multiply the incentives by each of these.")
-    ] = None,
-    slope_scale: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Multiply the slopes of demand likewise.")
+        option("Scenarios", "NAMES|all", "Rows of runs.csv; by default the case's first."),
     ] = None,
     competitive: Annotated[
-        bool, typer.Option(help="Set each run beside perfect competition.")
+        bool, option("Scenarios", None, "Set each run beside perfect competition.")
     ] = True,
+    model: Annotated[
+        str | None,
+        option(
+            "Sweeps",
+            "LIST",
+            "1: CO2 price and lines. 2: incentives and caps too. 3: cost recovery too.",
+        ),
+    ] = None,
+    co2_price: Annotated[str | None, option("Sweeps", "LIST", "EUR/t: 0,30 or 0:60:10.")] = None,
+    incentive_scale: Annotated[
+        str | None, option("Sweeps", "LIST", "Multiply the incentives by each of these.")
+    ] = None,
+    slope_scale: Annotated[
+        str | None, option("Sweeps", "LIST", "Multiply the slopes of demand likewise.")
+    ] = None,
     tolerance: Annotated[
-        float, typer.Option(metavar="PRICE", help="Model 3 stops once a step moves less than this.")
+        float, option("Search", "PRICE", "Model 3 stops once a step moves less than this.")
     ] = 0.001,
-    max_steps: Annotated[
-        int, typer.Option(min=1, metavar="N", help="Model 3 gives up after this many steps.")
-    ] = 300,
+    max_steps: Annotated[int, option("Search", "N", "Model 3 gives up after this many.")] = 300,
     jobs: JobsOption = 1,
     json: JsonOption = None,
     out: OutOption = None,
@@ -64,12 +60,13 @@ def command(
     from gamekit.report.expansion import expansion_data, expansion_document, expansion_tables
     from gamekit.report.terminal import progress_bar
 
+    check_outputs(json, out)
     with progress_bar("Solving") as progress:
         result = expand(
             folder,
             case=case,
-            run=run or None,
-            model=model,
+            run=names(run) or None,
+            model=numbers("--model", model),
             co2_price=numbers("--co2-price", co2_price),
             incentive_scale=numbers("--incentive-scale", incentive_scale),
             slope_scale=numbers("--slope-scale", slope_scale),

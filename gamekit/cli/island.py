@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from gamekit.cli.lists import numbers
-from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.lists import names, numbers
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
+from gamekit.cli.panels import option
 from gamekit.cli.reading import with_read_options
 from gamekit.readers.options import ReadOptions
 
@@ -16,35 +17,29 @@ def command(
     folder: Annotated[
         Path, typer.Argument(metavar="DIR", help="Holds elements.csv, and perhaps cases.csv.")
     ],
-    system: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Plan this island, not all.")
-    ] = None,
+    system: Annotated[str | None, option("Scenarios", "NAME", "Plan this island, not all.")] = None,
     case: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Solve this row of cases.csv, not all.")
-    ] = None,
-    xi: Annotated[
-        str | None,
-        typer.Option(metavar="LIST", help="Total band per MW of load: 0.1,0.2 or 0.1:0.4:0.1."),
-    ] = None,
-    sigma: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Safety factor on the imbalance.")
-    ] = None,
-    tau: Annotated[
-        str | None, typer.Option(metavar="LIST", help="Band in each direction per MW of load.")
+        str | None, option("Scenarios", "NAME", "Solve this row of cases.csv, not all.")
     ] = None,
     model: Annotated[
-        str,
-        typer.Option(metavar="1,2", help="Keep the most load (1), or load plus generation (2)."),
+        str, option("Sweeps", "LIST", "Keep the most load (1), or load plus generation (2).")
     ] = "1",
     load_model: Annotated[
-        str,
-        typer.Option(
-            metavar="basic,advanced", help="With advanced, a block goes off with its parent."
+        list[str] | None,
+        option(
+            "Sweeps", "NAMES", "basic, or advanced (the default): a block goes with its parent."
         ),
-    ] = "advanced",
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="The longest search for one plan.")
-    ] = 10,
+    ] = None,
+    xi: Annotated[
+        str | None, option("Sweeps", "LIST", "Total band per MW of load: 0.1,0.2 or 0.1:0.4:0.1.")
+    ] = None,
+    sigma: Annotated[
+        str | None, option("Sweeps", "LIST", "Safety factor on the imbalance.")
+    ] = None,
+    tau: Annotated[
+        str | None, option("Sweeps", "LIST", "Band in each direction per MW of load.")
+    ] = None,
+    time_limit: Annotated[float, option("Search", "SECONDS", "For each plan.")] = 10,
     jobs: JobsOption = 1,
     json: JsonOption = None,
     out: OutOption = None,
@@ -56,6 +51,7 @@ def command(
     from gamekit.report.islanding import islanding_data, islanding_document, islanding_tables
     from gamekit.report.terminal import progress_bar
 
+    check_outputs(json, out)
     with progress_bar("Planning") as progress:
         result = island(
             folder,
@@ -65,7 +61,7 @@ def command(
             sigma=numbers("--sigma", sigma),
             tau=numbers("--tau", tau),
             model=numbers("--model", model) or (),
-            load_model=[name.strip() for name in load_model.split(",")],
+            load_model=names(load_model) or "advanced",
             time_limit=time_limit,
             jobs=jobs,
             options=read_options,

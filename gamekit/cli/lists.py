@@ -1,6 +1,8 @@
 """Options that take several values: a list, a range, or both."""
 
+import csv
 import math
+from collections.abc import Iterable
 
 from gamekit.errors import InputError
 
@@ -24,6 +26,12 @@ def numbers(option: str, text: str | None) -> list[float] | None:
             )
         values += parts if len(parts) == 1 else _span(option, *parts)
     return values
+
+
+def names(given: Iterable[str] | None) -> list[str]:
+    """The names in "a,b", of an option that may also be repeated. Quotes keep a comma in one."""
+    rows = csv.reader((" ".join(text.splitlines()) for text in given or ()), skipinitialspace=True)
+    return [name.strip() for row in rows for name in row or [""]]
 
 
 def _span(option: str, first: float, last: float, step: float) -> list[float]:

@@ -5,7 +5,9 @@ from typing import Annotated
 
 import typer
 
-from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.lists import names
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
+from gamekit.cli.panels import option
 from gamekit.cli.reading import with_read_options
 from gamekit.readers.options import ReadOptions
 
@@ -20,30 +22,25 @@ def command(
         ),
     ],
     scenario: Annotated[
-        list[str] | None,
-        typer.Option(metavar="NAME", help="Run this scenario, not all. Repeatable."),
+        list[str] | None, option("Scenarios", "NAMES", "Rows of scenarios.csv; by default all.")
     ] = None,
     bidder: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="GENERATOR=FILE:CLASS",
-            help="Also run each scenario with a bidder from your Python file. Repeatable.",
+        option(
+            "Scenarios",
+            "GENERATOR=FILE:CLASS",
+            "Also run each scenario with a bidder from your Python file. Repeatable.",
         ),
     ] = None,
-    days: Annotated[
-        int, typer.Option(min=1, metavar="N", help="Days a run; under 360, spread over a year.")
-    ] = 36,
-    seeds: Annotated[int, typer.Option(min=1, metavar="N", help="Runs of each scenario.")] = 3,
-    seed: Annotated[int, typer.Option(min=0, metavar="N", help="The first seed.")] = 0,
+    days: Annotated[int, option("Runs", "N", "Days a run; under 360, spread over a year.")] = 36,
+    seeds: Annotated[int, option("Runs", "N", "Runs of each scenario.")] = 3,
+    seed: Annotated[int, option("Runs", "N", "The first seed.")] = 0,
     gap: Annotated[
-        float, typer.Option(metavar="FRACTION", help="How far from its optimum a day may be.")
+        float, option("Search", "SHARE", "How far from its optimum a day may be.")
     ] = 0.001,
-    time_limit: Annotated[
-        float, typer.Option(metavar="SECONDS", help="The longest search for one day's clearing.")
-    ] = 60,
+    time_limit: Annotated[float, option("Search", "SECONDS", "For each day's auction.")] = 60,
     bid_days: Annotated[
-        int,
-        typer.Option(min=0, metavar="N", help="Days of hourly offers that --out writes as bids."),
+        int, option("Output", "N", "Days of hourly offers that --out writes as bids.")
     ] = 360,
     jobs: JobsOption = 1,
     json: JsonOption = None,
@@ -53,14 +50,17 @@ def command(
 ) -> None:
     """Simulate a day-ahead auction with blocks, balancing, and generators that learn."""
     from gamekit.models.learning import simulate
-    from gamekit.readers.simulation import read_bidders
+    from gamekit.readers.simulation import bidder_files, read_bidders, read_setup
     from gamekit.report.simulation import simulation_data, simulation_document, simulation_files
     from gamekit.report.terminal import progress_bar
 
+    setup = read_setup(folder, read_options)
+    inputs = [*setup.sources, *bidder_files(bidder or ())]
+    check_outputs(json, out, inputs=inputs)
     with progress_bar("Simulating") as progress:
         simulation = simulate(
-            folder,
-            scenario,
+            setup,
+            names(scenario),
             bidders=read_bidders(bidder or ()),
             days=days,
             seeds=seeds,
@@ -70,7 +70,6 @@ def command(
             bid_days=bid_days if out else 0,
             jobs=jobs,
             progress=progress,
-            options=read_options,
         )
     publish(
         simulation_document(simulation),
@@ -78,5 +77,5 @@ def command(
         tables=lambda: simulation_files(simulation),
         json=json,
         out=out,
-        inputs=simulation.setup.sources,
+        inputs=inputs,
     )

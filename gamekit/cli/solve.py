@@ -5,7 +5,8 @@ from typing import Annotated
 
 import typer
 
-from gamekit.cli.output import JsonOption, OutOption, publish
+from gamekit.cli.output import JsonOption, OutOption, check_outputs, publish
+from gamekit.cli.panels import option
 
 
 def command(
@@ -15,38 +16,39 @@ def command(
     ],
     mixed: Annotated[
         bool,
-        typer.Option(
-            "--mixed", help="Add mixed equilibria: all extreme ones of two players, one of more."
+        option(
+            "Equilibria",
+            None,
+            "Add mixed ones: all extreme ones of two players, one of more.",
+            "--mixed",
         ),
     ] = False,
     method: Annotated[
         str | None,
-        typer.Option(
-            metavar="NAME",
-            help="Find them by exact or logit, or by Nashpy's lemke-howson, support-enumeration, "
+        option(
+            "Equilibria",
+            "NAME",
+            "Find them by exact or logit, or by Nashpy's lemke-howson, support-enumeration, "
             "vertex-enumeration, fictitious-play or replicator-dynamics.",
         ),
     ] = None,
     precision: Annotated[
         float | None,
-        typer.Option(
-            metavar="NUMBER",
-            help="Add the quantal-response equilibrium at this precision, per unit of payoff.",
+        option(
+            "Equilibria",
+            "NUMBER",
+            "Add the quantal response at this precision, per unit of payoff.",
         ),
     ] = None,
     correlated: Annotated[
         bool,
-        typer.Option(
-            "--correlated", help="Add the range of the total payoff over correlated equilibria."
+        option(
+            "Equilibria", None, "Bound the total payoff over all correlated ones.", "--correlated"
         ),
     ] = False,
-    epsilon: Annotated[
-        float, typer.Option(metavar="GAIN", help="The largest gain that does not count.")
-    ] = 1e-6,
-    time_limit: Annotated[
-        float,
-        typer.Option(min=0, metavar="SECONDS", help="For the methods exact and logit."),
-    ] = 60,
+    time_limit: Annotated[float, option("Search", "SECONDS", "For exact and logit.")] = 60,
+    epsilon: Annotated[float, option("Search", "GAIN", "The gain that a player ignores.")] = 1e-6,
+    seed: Annotated[int, option("Search", "N", "Breaks the ties of fictitious play.")] = 0,
     json: JsonOption = None,
     out: OutOption = None,
 ) -> None:
@@ -55,6 +57,7 @@ def command(
     from gamekit.readers.games import read_game
     from gamekit.report.solution import solution_data, solution_document, solution_files
 
+    check_outputs(json, out, inputs=[game])
     table = read_game(game)
     solution = solve(
         table,
@@ -64,6 +67,7 @@ def command(
         correlated=correlated,
         epsilon=epsilon,
         time_limit=time_limit,
+        seed=seed,
     )
     publish(
         solution_document(solution, table.title or game.name),

@@ -9,6 +9,7 @@ from gamekit.equilibria.correlated import CorrelatedRange, correlated_range
 from gamekit.equilibria.mixed import MixedEquilibrium, MixedSearch, search_mixed
 from gamekit.equilibria.pure import pure_equilibria
 from gamekit.game import NormalForm
+from gamekit.option_checks import require, require_time_limit
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,11 +67,16 @@ def solve(
     correlated: bool = False,
     epsilon: float = 1e-6,
     time_limit: float | None = None,
+    seed: int = 0,
 ) -> Solution:
     """The pure equilibria, and on request the mixed, quantal-response and correlated ones.
 
-    Naming a `method` implies `mixed`. `time_limit`, in seconds, is for the mixed equilibria.
+    Naming a `method` implies `mixed`. `time_limit`, in seconds, is for the mixed equilibria, and
+    `seed` breaks the ties of fictitious play.
     """
+    if time_limit is not None:
+        require_time_limit(time_limit)
+    require(0 <= seed < 2**32, "seed", seed, "a whole number from 0 to 4,294,967,295")
     pure = pure_equilibria(game, epsilon)
     search = quantal = None
     if precision is not None:
@@ -78,6 +84,6 @@ def solve(
 
         quantal = quantal_response(game, precision)
     if mixed or method:
-        search = search_mixed(game, method or "auto", time_limit=time_limit)
+        search = search_mixed(game, method or "auto", time_limit=time_limit, seed=seed)
     ends = correlated_range(game, epsilon=epsilon) if correlated else None
     return Solution(game, epsilon, pure, search, precision, quantal, ends)

@@ -13,3 +13,8 @@ def values_of(name: str, given: Any) -> list[Any]:
     if not values:
         raise InputError(f"The list for {name} is empty. Give at least one value.")
     return values
+
+
+def model_numbers(given: Any) -> list[Any]:
+    """The models asked for. A list from the command line has 2.0 for model 2."""
+    return [int(n) if isinstance(n, float) and n % 1 == 0 else n for n in values_of("model", given)]

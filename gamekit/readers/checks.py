@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from gamekit.errors import suggestion
+from gamekit.errors import InputError, suggestion
 from gamekit.readers.table import Column, Table
 
 PROVENANCE = Column("provenance", "text", required=False, blank_ok=True)
@@ -28,6 +28,12 @@ def with_defaults(table: Table, defaults: Mapping[str, Any]) -> Table:
 def rows_of(table: Table, keep: pd.Series) -> Table:
     """Some rows of a table, which keep their numbers."""
     return replace(table, frame=table.frame[keep])
+
+
+def reject_empty(table: Table, cure: str) -> None:
+    """Raise if a table has no rows."""
+    if table.frame.empty:
+        raise InputError(f"{table.name}: there are no rows. {cure}")
 
 
 def reject_repeats(table: Table, key: Sequence[str], what: str) -> None:

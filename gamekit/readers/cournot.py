@@ -65,8 +65,11 @@ def read_market(
     data = read_network(source, options)
     time = _choose_time(data, at)
     table = _read_generators(data)
-    units = table.frame
-    groups = {} if owners is None else _read_groups(owners, set(units["firm"]), options)
+    units, notes, groups = table.frame, [*data.notes, *table.notes], {}
+    if owners is not None:
+        merged = read_table(owners, OWNERS, options)
+        groups = _groups(merged, set(units["firm"]))
+        notes += merged.notes
     firm, firms = pd.factorize(np.array([groups.get(n, n) for n in units["firm"]], dtype=object))
     market = CournotMarket(
         network=data.network_at(time),
@@ -83,11 +86,12 @@ def read_market(
         load_mw=data.load_at(time) if data.loads else None,
         observed_price=data.published_price_at(time) if data.loads else None,
         time=time,
-        notes=data.notes,
         sources=data.sources,
     )
     if "buses" in data.tables:
-        market = _with_buses(market, read_table(data.tables["buses"], BUSES, data.options))
+        table = read_table(data.tables["buses"], BUSES, data.options)
+        market = _with_buses(market, table)
+        notes += table.notes
     if market.demand is None and market.load_mw is None:
         raise InputError(
             f"{data.name}: there is no demand. Give demand_intercept and demand_slope in "
@@ -99,7 +103,8 @@ def read_market(
         reject_unknown(table, sellers, firms, "the firm of any generator")
         sold = rows_at(table, time)["mw"].groupby(sellers).sum()
         market = replace(market, contracts_mw=sold.to_dict())
-    return market
+        notes += table.notes
+    return replace(market, notes=tuple(notes))
 
 
 def is_market(path: Path) -> bool:
@@ -107,17 +112,6 @@ def is_market(path: Path) -> bool:
     if path.is_dir():
         return any((path / f"{name}.csv").is_file() for name in ("generators", "lines", "buses"))
     return path.suffix.lower() in MATPOWER_SUFFIXES
-
-
-def parse_markup_rule(text: str) -> MarkupRule:
-    """A rule from its slope and threshold: "0.5,1.2"."""
-    try:
-        slope, threshold = map(float, text.split(","))
-    except ValueError:
-        raise InputError(
-            f'--markup-rule "{text}" is not a slope and a threshold. Write it like 0.5,1.2.'
-        ) from None
-    return MarkupRule(slope, threshold)
 
 
 def read_markup_rule(history: Source, options: ReadOptions | None = None) -> MarkupRule:
@@ -134,9 +128,10 @@ def read_markup_rule(history: Source, options: ReadOptions | None = None) -> Mar
         table.reject(base == 0, "competitive_price is 0, which has no mark-up. Remove the row.")
         rows = rows.assign(markup=(rows["price"] - base) / base.abs())
     try:
-        return MarkupRule.fit(rows["rsi"].to_numpy(), rows["markup"].to_numpy())
+        rule = MarkupRule.fit(rows["rsi"].to_numpy(), rows["markup"].to_numpy())
     except InputError as error:
         raise InputError(f"{table.name}: {error}") from None
+    return replace(rule, notes=table.notes)
 
 
 def _choose_time(data: NetworkData, at: Time | None) -> pd.Timestamp | None:
@@ -171,8 +166,7 @@ def _read_generators(data: NetworkData) -> Table:
     return table
 
 
-def _read_groups(owners: Source, firms: set[str], options: ReadOptions | None) -> dict[str, str]:
-    table = read_table(owners, OWNERS, options)
+def _groups(table: Table, firms: set[str]) -> dict[str, str]:
     groups = groups_of(table)
     known = firms | set(table.frame["group"].dropna())
     reject_unknown(table, table.frame["owner"].astype(str), known, "the firm of any generator")

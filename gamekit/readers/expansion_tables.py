@@ -126,8 +126,7 @@ def read_tables(source: Folder, options: ReadOptions | None) -> tuple[dict[str, 
 def choose_case(tables: dict[str, Table], case: str | None, runs: list[str]) -> str:
     """The case that was named, or that of the runs named, or else the largest."""
     cases = tables["cases"]
-    if cases.frame.empty:
-        raise InputError(f"{cases.name}: there are no rows. Add one, with the years to plan for.")
+    checks.reject_empty(cases, "Add one, with the years to plan for.")
     checks.reject_repeats(
         checks.with_defaults(cases, {"case": "system"}), ["case"], 'case "{case}"'
     )

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import pandas as pd
 
-from gamekit.errors import InputError
 from gamekit.models.islanding.area import KINDS, Area, Reserves
 from gamekit.readers import checks
 from gamekit.readers.checks import optional
@@ -48,8 +47,7 @@ def read_islands(source: Source, options: ReadOptions | None = None) -> Islands:
     folder = None if isinstance(source, pd.DataFrame) or not Path(source).is_dir() else Path(source)
     source = folder / "elements.csv" if folder else source
     table = checks.with_defaults(read_table(source, ELEMENTS, options), ELEMENT_DEFAULTS)
-    if table.frame.empty:
-        raise InputError(f"{table.name}: there are no elements. Add a row for each load and unit.")
+    checks.reject_empty(table, "Add one for each load and unit.")
     areas = {
         name: _area(name, checks.rows_of(table, table.frame["system"] == name))
         for name in table.frame["system"].unique()

@@ -133,6 +133,7 @@ def read_network(source: Folder, options: ReadOptions | None = None) -> NetworkD
             _locate(buses, table, column)
     if loads is not None:
         _once_at_a_time(loads, "bus")
+    notes += tuple(note for table in (lines, loads) if table for note in table.notes)
     ptdf = None
     if "ptdf" in tables and lines is not None:
         from gamekit.readers.ptdf import read_ptdf
@@ -209,7 +210,7 @@ def _read_lines(source: Source, options: ReadOptions | None) -> Table | None:
         ends = frame["from_bus"].astype(str) + "-" + frame["to_bus"].astype(str)
         twin = ends.groupby([ends, *(frame[n] for n in ("time",) if n in frame)]).cumcount()
         frame["line"] = ends.where(twin == 0, ends + " (" + (twin + 1).astype(str) + ")")
-    table = Table(table.name, frame)
+    table = Table(table.name, frame, notes=table.notes)
     _once_at_a_time(table, "line")
     faults = {
         'both ends are at bus "{from_bus}". Correct one.': (

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from gamekit.errors import InputError
+from gamekit.readers.checks import reject_repeats, reject_unknown
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Column, Source, Table, read_table
 from payoff.arrays import FloatArray, NameArray
@@ -20,8 +21,8 @@ def read_ptdf(
     if "time" in lines.frame:
         raise InputError(f"{table.name}: a PTDF matrix cannot go with lines that vary with time.")
     names = table.frame["line"].astype(str)
-    table.reject(names.duplicated(), 'line "{line}" is given twice. Remove one of the rows.')
-    table.reject(~names.isin(lines.frame["line"]), 'line "{line}" is not a line. Remove the row.')
+    reject_repeats(table, ["line"], 'line "{line}"')
+    reject_unknown(table, names, set(lines.frame["line"]), "a line of the network")
     lines.reject(~lines.frame["line"].isin(names), 'line "{line}" has no PTDF row. Add one.')
     matrix = table.frame.drop(columns="line").set_axis(names)
     for bus in set(buses).symmetric_difference(matrix.columns):

@@ -2,7 +2,9 @@
 
 import re
 import runpy
+import sys
 from collections.abc import Iterable
+from contextlib import redirect_stdout
 from os import PathLike
 from pathlib import Path
 
@@ -12,7 +14,7 @@ import pandas as pd
 from gamekit.errors import InputError, suggestion
 from gamekit.models.learning.bidders import Bidder, CostPlus, ShareLearner
 from gamekit.models.learning.setup import BLOCK_SPANS, MONTHS, Scenario, Setup
-from gamekit.readers.checks import reject_repeats
+from gamekit.readers.checks import reject_empty, reject_repeats
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Column, Table, read_table
 
@@ -73,25 +75,30 @@ def read_setup(folder: str | PathLike[str], options: ReadOptions | None = None) 
             f"{folder}: no such folder. Name one that holds generators.csv, parameters.csv and "
             "seasons.csv, such as case_studies/day_ahead/data."
         )
-    paths = [
-        folder / f"{name}.csv" for name in ("generators", "parameters", "seasons", "scenarios")
-    ]
-    generators = _generators(read_table(paths[0], GENERATORS, options))
-    table = read_table(paths[1], PARAMETERS, options)
-    parameters = _parameters(table)
-    seasons = _seasons(read_table(paths[2], SEASONS, options))
+    schemas = {"generators": GENERATORS, "parameters": PARAMETERS, "seasons": SEASONS}
+    if (folder / "scenarios.csv").exists():
+        schemas["scenarios"] = SCENARIOS
+    paths = {name: folder / f"{name}.csv" for name in schemas}
+    tables = {name: read_table(paths[name], schemas[name], options) for name in schemas}
+    generators, parameters = _generators(tables["generators"]), _parameters(tables["parameters"])
     scenarios: tuple[Scenario, ...] = (Scenario("standard"),)
-    if paths[3].exists():
-        listed = read_table(paths[3], SCENARIOS, options)
-        scenarios = _scenarios(listed, list(generators["generator"]), parameters["alpha"][0])
-    rows = table.frame.reindex(columns=["name", "status"])
-    assumed = (*ASSUMED_COLUMNS, *rows["name"][rows["status"] == "assumed"])
-    return Setup(generators, parameters, seasons, scenarios, assumed, tuple(map(str, paths)))
+    if "scenarios" in tables:
+        names = list(generators["generator"])
+        scenarios = _scenarios(tables["scenarios"], names, parameters["alpha"][0])
+    rows = tables["parameters"].frame.reindex(columns=["name", "status"])
+    return Setup(
+        generators,
+        parameters,
+        _seasons(tables["seasons"]),
+        scenarios,
+        assumed=(*ASSUMED_COLUMNS, *rows["name"][rows["status"] == "assumed"]),
+        sources=tuple(map(str, paths.values())),
+        notes=tuple(note for table in tables.values() for note in table.notes),
+    )
 
 
 def _once(table: Table, column: str) -> None:
-    if table.frame.empty:
-        raise InputError(f"{table.name}: there are no rows. Add at least one.")
+    reject_empty(table, "Add at least one.")
     reject_repeats(table, [column], f'{column} "{{{column}}}"')
 
 
@@ -169,20 +176,31 @@ def _scenarios(table: Table, generators: list[str], alpha: float) -> tuple[Scena
     )
 
 
+def bidder_files(specifications: Iterable[str]) -> list[str]:
+    """The files that `read_bidders` runs."""
+    return [_bidder_parts(text)[1] for text in specifications]
+
+
+def _bidder_parts(text: str) -> tuple[str, str, str]:
+    generator, _, place = text.partition("=")
+    path, _, name = place.rpartition(":")
+    if not (generator and path and name):
+        raise InputError(f'--bidder "{text}" is incomplete. Write it like 3=mine.py:Follower.')
+    return generator, path, name
+
+
 def read_bidders(specifications: Iterable[str]) -> dict[str, Bidder]:
     """Bidders from texts such as "3=mine.py:Follower". Each file is run as Python code."""
     bidders = {}
     for text in specifications:
-        generator, _, place = text.partition("=")
-        path, _, name = place.rpartition(":")
-        if not (generator and path and name):
-            raise InputError(f'--bidder "{text}" is incomplete. Write it like 3=mine.py:Follower.')
+        generator, path, name = _bidder_parts(text)
         if not Path(path).is_file():
             raise InputError(f"{path}: no such file. Check the path in --bidder.")
         if generator in bidders:
             raise InputError(f"--bidder names generator {generator} twice. Give it one bidder.")
         try:
-            defined = runpy.run_path(path)
+            with redirect_stdout(sys.stderr):  # Standard output may be carrying JSON.
+                defined = runpy.run_path(path)
         except SyntaxError as error:
             raise InputError(f"{path}, line {error.lineno}: {error.msg}. Correct it.") from None
         classes = [k for k, v in defined.items() if isinstance(v, type) and issubclass(v, Bidder)]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -12,7 +11,7 @@ import pandas as pd
 from gamekit.models.cournot.comparison import TABLES
 from gamekit.report import wording
 from gamekit.report.cournot_notes import assumptions
-from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
 
 if TYPE_CHECKING:
     from gamekit.models.cournot import ConductComparison, Equilibrium
@@ -37,6 +36,7 @@ SUMMARIES = {
         "best_reply_gain": ("best-reply gain", ",.2f"),
     },
 }
+RULE_FIGURES = ("slope", "threshold", "observations", "r_squared")
 MOST_ROWS = 15
 
 
@@ -62,7 +62,7 @@ def cournot_data(comparison: ConductComparison) -> dict[str, Any]:
     return {
         "time": comparison.market.time,
         "arbitrage": comparison.arbitrage,
-        "markup_rule": vars(rule) if rule else None,
+        "markup_rule": {name: getattr(rule, name) for name in RULE_FIGURES} if rule else None,
         "capacity": comparison.capacity_concentration,
         "notes": list(assumptions(comparison)),
         "conducts": [
@@ -85,11 +85,12 @@ def cournot_data(comparison: ConductComparison) -> dict[str, Any]:
     }
 
 
-def cournot_files(comparison: ConductComparison) -> dict[str, Content]:
+def cournot_files(comparison: ConductComparison) -> dict[str, Content | None]:
     """What `--out` writes beside the report. No file has the name of an input."""
     names = {"buses": "prices", "lines": "flows", "generators": "dispatch"}
     tables = {f"{names.get(table, table)}.csv": comparison.table(table) for table in TABLES}
-    kept = {name: table for name, table in tables.items() if len(table)}
+    # An empty table also clears away the one that an earlier run left.
+    kept = {name: table if len(table) else None for name, table in tables.items()}
     return {"summary.csv": comparison.summary.reset_index(), **kept}
 
 
@@ -170,14 +171,13 @@ def _network_blocks(comparison: ConductComparison) -> Iterator[Block]:
     network = comparison.market.network
     if not len(network.lines):
         return
-    charts = "gamekit.report.charts.network"
     yield Heading("Buses and lines")
     yield Chart(
         "The network",
-        lambda: import_module(charts).conduct_networks(comparison),
+        drawn_by("network.conduct_networks", comparison),
         "Buses are shaded by price. Arrows follow the flows, and congested lines are red.",
     )
-    yield Chart("Prices by bus", lambda: import_module(charts).conduct_prices(comparison))
+    yield Chart("Prices by bus", drawn_by("network.conduct_prices", comparison))
     order = comparison.prices.max(axis=1).sort_values(ascending=False).index
     many = len(order) > MOST_ROWS
     by_bus = {
@@ -202,10 +202,7 @@ def _network_blocks(comparison: ConductComparison) -> Iterator[Block]:
 
 def _firm_blocks(comparison: ConductComparison) -> Iterator[Block]:
     yield Heading("Firms")
-    yield Chart(
-        "Who gets the surplus",
-        lambda: import_module("gamekit.report.charts.network").conduct_surpluses(comparison),
-    )
+    yield Chart("Who gets the surplus", drawn_by("network.conduct_surpluses", comparison))
     order = comparison.profits.max(axis=1).sort_values(ascending=False, kind="stable").index
     by_firm = {
         "Profits": "profit",

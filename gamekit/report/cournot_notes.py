@@ -28,6 +28,7 @@ def assumptions(comparison: ConductComparison) -> Iterator[str]:
         sold = wording.amount(market.forward_mw.sum())
         yield f"{sold} MW are sold forward. Profits value them at the spot price."
     if rule and any(equilibrium.conduct.marks_up for equilibrium in equilibria.values()):
+        yield from rule.notes
         origin = "as given"
         if rule.observations:
             origin = f"fitted to {rule.observations:,} observations (R² {rule.r_squared:.2f})"

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,14 +10,20 @@ from gamekit.models.expansion import Equilibrium, Expansion
 from gamekit.models.expansion.recovery import MONEY_TOLERANCE
 from gamekit.models.expansion.sweep import TABLES
 from gamekit.report import wording
-from gamekit.report.charts import expansion as charts
-from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
 
 SETTINGS = {
     "model": "model",
     "co2_price": "CO2 price",
     "incentive_scale": "incentive scale",
     "slope_scale": "slope scale",
+}
+CHARTS = {
+    "Capacity": "capacity_chart",
+    "Generation mix": "generation_chart",
+    "Prices": "price_chart",
+    "Emissions": "emissions_chart",
+    "Profits before investment": "profit_chart",
 }
 FORMATS = {"added_mw": ",.0f", "violation": ".0e", "multiplier": ".4f"}
 TIES = (
@@ -83,7 +88,8 @@ def _sweep(result: Expansion) -> Iterator[Block]:
             f"{_span(first, last, 'co2_mt')} Mt, and building from "
             f"{_span(first, last, 'added_mw')} MW."
         )
-        yield Chart("The sweep", partial(charts.sweep_chart, rows, varied[0], SETTINGS[varied[0]]))
+        draw = drawn_by("expansion.sweep_chart", rows, varied[0], SETTINGS[varied[0]])
+        yield Chart("The sweep", draw)
     for run, equilibrium in result.cournot.items():
         if not equilibrium.convergence.converged:
             yield Text(f"{run}: {_ending(equilibrium)}")
@@ -119,14 +125,8 @@ def _run(run: str, cournot: Equilibrium, competitive: Equilibrium | None) -> Ite
     worst = max(e.violation for e in (cournot, competitive) if e is not None)
     yield Text(f"The largest violation of an equilibrium condition is {worst:.0e} EUR/MWh.")
 
-    for title, chart in (
-        ("Capacity", charts.capacity_chart),
-        ("Generation mix", charts.generation_chart),
-        ("Prices", charts.price_chart),
-        ("Emissions", charts.emissions_chart),
-        ("Profits before investment", charts.profit_chart),
-    ):
-        yield Chart(title, partial(chart, cournot, competitive))
+    for title, chart in CHARTS.items():
+        yield Chart(title, drawn_by(f"expansion.{chart}", cournot, competitive))
     if len(built):
         yield _crosstab("When: MW built under Cournot play", built, "year", "tech")
         yield _crosstab("Where: MW built under Cournot play", built, "zone", "tech")

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import asdict
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,8 +10,7 @@ import pandas as pd
 from gamekit.models.islanding import Islanding, Obstacle, Plan
 from gamekit.models.islanding.area import CONDITIONS
 from gamekit.report import wording
-from gamekit.report.charts import islanding as charts
-from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
 
 SCOPE = (
     "This checks steady-state real power only, at a single node: no flows, voltages or frequency "
@@ -82,7 +80,7 @@ def _sweep(result: Islanding) -> Iterator[Block]:
         if len(runs) > 1:
             title = f"Load served, model {model} with {load_model} loads"
             yield Chart(
-                title, partial(charts.sweep_chart, runs), "NF: the island does not survive."
+                title, drawn_by("islanding.sweep_chart", runs), "NF: the island does not survive."
             )
     yield Table("Verdicts", rows[shown], dict.fromkeys(("xi", "sigma", "tau"), "g"), max_rows=40)
 
@@ -111,7 +109,7 @@ def _plan(case: str, plan: Plan) -> Iterator[Block]:
             f"optimum is at most {_mw(plan.bound_mw - totals['objective_mw'])} MW better."
         )
     yield Table("Switching plan by substation", _by_substation(plan))
-    yield Chart("Kept and tripped, by substation", partial(charts.switching_chart, plan))
+    yield Chart("Kept and tripped, by substation", drawn_by("islanding.switching_chart", plan))
     yield Table("Reserve conditions", plan.conditions)
 
 

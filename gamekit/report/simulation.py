@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,15 +10,15 @@ import pandas as pd
 
 from gamekit.models.learning.tidy import LABEL
 from gamekit.report import wording
-from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
     from gamekit.models.learning import Scenario, Simulation
     from gamekit.report.files import Content
 
 RESULTS = ("prices", "generators", "price_effects", "profit_effects")
+# The input has a generators.csv, and the output may go into the same folder.
+FILES = {name: f"{name}.csv" for name in (*RESULTS, "days")} | {"generators": "by_generator.csv"}
 MOST_CHARTED = 6
 
 
@@ -34,7 +33,8 @@ def simulation_document(simulation: Simulation) -> Document:
     blocks: list[Block] = [Text(runs + spread * (simulation.replicates > 1))]
     for scenario in simulation.setup.scenarios:
         blocks.append(Text(_finding(simulation, scenario)))
-    blocks += [*_price_blocks(simulation), *_generator_blocks(simulation), *_notes(simulation)]
+    blocks += [*_price_blocks(simulation), *_generator_blocks(simulation)]
+    blocks += map(Note, _notes(simulation))
     labels = [f"{LABEL}, with assumed inputs" if simulation.setup.assumed else LABEL]
     if simulation.days["timed_out"].any():
         labels.append("Some days stopped at the time limit")
@@ -44,6 +44,7 @@ def simulation_document(simulation: Simulation) -> Document:
 def simulation_data(simulation: Simulation) -> dict[str, Any]:
     """What `--json` gives."""
     return {
+        "notes": list(_notes(simulation)),
         "days": simulation.day_count,
         "seeds": simulation.seeds,
         "replicates": simulation.replicates,
@@ -56,7 +57,7 @@ def simulation_data(simulation: Simulation) -> dict[str, Any]:
 
 def simulation_files(simulation: Simulation) -> dict[str, Content]:
     """What `--out` writes beside the report: the results, and a folder of bids a scenario."""
-    files = {f"{name}.csv": getattr(simulation, name) for name in (*RESULTS, "days")}
+    files = {file: getattr(simulation, name) for name, file in FILES.items()}
     for scenario in simulation.scenarios if simulation.bid_days else ():
         for name, table in vars(simulation.tidy_bids(scenario)).items():
             files[f"bids/{scenario}/{name}.csv"] = table
@@ -103,13 +104,6 @@ def _finding(simulation: Simulation, scenario: Scenario) -> str:
     return said
 
 
-def _chart(title: str, function: str, *arguments: object, caption: str = "") -> Chart:
-    def draw() -> Figure:
-        return getattr(import_module("gamekit.report.charts.simulation"), function)(*arguments)
-
-    return Chart(title, draw, caption)
-
-
 def _featured(simulation: Simulation) -> list[str]:
     """The scenarios to show in detail: all of a few, or else those of plain bidding."""
     plain = [scenario.name for scenario in simulation.setup.scenarios if not scenario.bidders]
@@ -132,14 +126,20 @@ def _price_blocks(simulation: Simulation) -> Iterator[Block]:
     rows = table.loc[simulation.scenarios].reset_index()
     yield Heading("Prices")
     yield Table("Mean prices, and hours with energy unserved", rows, {"hours short": ".1%"})
-    yield _chart("Mean prices", "mean_prices", simulation)
+    yield Chart("Mean prices", drawn_by("simulation.mean_prices", simulation))
     if len(simulation.price_effects):
         caption = "A scenario and its baseline see the same demand, wind and mark-up draws."
-        yield _chart("Change from the baseline", "price_effects", simulation, caption=caption)
+        yield Chart(
+            "Change from the baseline", drawn_by("simulation.price_effects", simulation), caption
+        )
     shown, key = _featured(simulation), "Solid: day-ahead. Dotted: balancing."
-    yield _chart("Prices through the year", "prices_by_month", simulation, shown, caption=key)
+    yield Chart(
+        "Prices through the year", drawn_by("simulation.prices_by_month", simulation, shown), key
+    )
     key += " Where supply is short, the dear flexible offers go to the first short hours."
-    yield _chart("Prices through the day", "prices_by_hour", simulation, shown, caption=key)
+    yield Chart(
+        "Prices through the day", drawn_by("simulation.prices_by_hour", simulation, shown), key
+    )
 
 
 def _generator_blocks(simulation: Simulation) -> Iterator[Block]:
@@ -156,26 +156,27 @@ def _generator_blocks(simulation: Simulation) -> Iterator[Block]:
         ("market_share_pct", "Market share", "% of the energy traded"),
         ("utilisation_pct", "Utilisation", "% of free capacity"),
     ):
-        yield _chart(title, "generator_bars", simulation, shown, measure, unit)
+        yield Chart(title, drawn_by("simulation.generator_bars", simulation, shown, measure, unit))
 
 
-def _notes(simulation: Simulation) -> Iterator[Block]:
+def _notes(simulation: Simulation) -> Iterator[str]:
     days = simulation.days
+    yield from simulation.setup.notes
     if simulation.setup.assumed:
         assumed = wording.listing(simulation.setup.assumed, most=len(simulation.setup.assumed))
-        yield Note(f"These inputs are assumed, and price levels depend on them: {assumed}.")
-    yield Note(
+        yield f"These inputs are assumed, and price levels depend on them: {assumed}."
+    yield (
         f"Every day was cleared to within {days['gap'].max():.3%} of its optimum. On average "
         f"{days['rejected_in_the_money'].mean():.1f} offers a day were rejected although they "
         "asked less than the price."
     )
     if stopped := int(days["timed_out"].sum()):
-        yield Note(
+        yield (
             f"The time limit stopped the clearing of {wording.count(stopped, 'day')}, so another "
             "run may differ. Raise --time-limit or --gap."
         )
     if simulation.replicates == 1:
-        yield Note("One seed gives no confidence intervals. Ask for two or more with --seeds.")
+        yield "One seed gives no confidence intervals. Ask for two or more with --seeds."
     if 0 < simulation.bid_days < simulation.day_count:
         kept = wording.count(simulation.bid_days, "day")
-        yield Note(f"The tidy bids cover the first {kept}. Ask for more with --bid-days.")
+        yield f"The tidy bids cover the first {kept}. Ask for more with --bid-days."

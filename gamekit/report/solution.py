@@ -67,16 +67,15 @@ def mixed_data(equilibrium: MixedEquilibrium) -> dict[str, Any]:
     return data
 
 
-def solution_files(solution: Solution) -> dict[str, Content]:
-    """The tables of `--out`."""
-    files: dict[str, Content] = {"pure.csv": solution.pure_frame()}
-    if solution.mixed:
-        files["mixed.csv"] = solution.mixed_frame()
-    if solution.quantal:
-        files["quantal.csv"] = solution.quantal.to_frame()
-    if solution.correlated:
-        files["correlated.csv"] = solution.correlated.to_frame().reset_index(allow_duplicates=True)
-    return files
+def solution_files(solution: Solution) -> dict[str, Content | None]:
+    """The tables of `--out`. One that was not asked for is None, so that no older one stays."""
+    quantal, ends = solution.quantal, solution.correlated
+    return {
+        "pure.csv": solution.pure_frame(),
+        "mixed.csv": solution.mixed_frame() if solution.mixed else None,
+        "quantal.csv": quantal.to_frame() if quantal else None,
+        "correlated.csv": ends.to_frame().reset_index(allow_duplicates=True) if ends else None,
+    }
 
 
 def _pure(solution: Solution) -> Iterator[Block]:

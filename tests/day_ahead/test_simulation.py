@@ -13,6 +13,7 @@ from gamekit.models.learning.setup import month_of
 from gamekit.readers.simulation import read_setup
 from payoff.day_ahead import BLOCK, FLEXIBLE, HOURLY, AuctionRules
 from tests.day_ahead.books import DATA, EXAMPLES
+from tests.studies import edited_copy, refusal
 
 
 @pytest.fixture(scope="module")
@@ -169,7 +170,7 @@ class Careless(Bidder):
         ({"bidders": {"3": Aggressive(200)}}, "low_custom, seed 0, day 0.*Raise the penalty"),
         ({"bidders": {"G3": Aggressive()}}, 'no generator "G3". Did you mean "3"'),
         ({"scenarios": "hihg"}, 'Did you mean "high"'),
-        ({"days": 0}, "days is 0"),
+        ({"days": 0}, '--days cannot be "0"'),
     ],
 )
 def test_bad_arguments_are_explained(setup, arguments, message):
@@ -194,12 +195,8 @@ def test_bad_arguments_are_explained(setup, arguments, message):
     ],
 )
 def test_a_bad_row_is_named(cli, tmp_path, file, old, new, message):
-    path = shutil.copytree(DATA, tmp_path / "data") / f"{file}.csv"
-    path.write_text(path.read_text().replace(old, new, 1))
-    run = cli("simulate", path.parent)
-    assert run.status == 2
-    assert f"{file}.csv" in run.err
-    assert message in run.err
+    said = refusal(cli("simulate", edited_copy(DATA, tmp_path, file, old, new)))
+    assert f"{file}.csv" in said and message in said
 
 
 def test_a_market_without_demand_has_no_prices(cli, tmp_path):

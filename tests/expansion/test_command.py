@@ -7,13 +7,11 @@ import pandas as pd
 import pytest
 
 import gamekit
-from case_studies.expansion import __main__ as study
-from case_studies.harness import run_study
 from gamekit.report.charts.expansion import generation_chart, price_chart
 from tests.expansion.test_equilibrium import EXAMPLE
-from tests.islanding.test_command import edit
+from tests.studies import data_of, edit, edited_copy, refusal, run_study, values_compared
 
-DATA = Path(study.__file__).parent / "data"
+DATA = data_of("expansion")
 
 
 @pytest.fixture
@@ -21,13 +19,9 @@ def folder(tmp_path):
     return Path(shutil.copytree(DATA, tmp_path / "data"))
 
 
-def run(*arguments):
-    return run_study(study.compute, study.parser().parse_args(list(map(str, arguments))))
-
-
 def test_the_study_matches_every_reference_row(tmp_path):
-    assert run("--out", tmp_path) == 0
-    counts = pd.read_csv(tmp_path / "comparison.csv")["comparison"].value_counts()
+    assert run_study("expansion", "--out", tmp_path) == 0
+    counts = values_compared(tmp_path)
     assert counts["Exact cases"] == 40
     assert counts["Italian prices (assumed data)"] == 1800
     assert counts["Italian totals (assumed data)"] == 478
@@ -36,7 +30,7 @@ def test_the_study_matches_every_reference_row(tmp_path):
 
 def test_the_study_fails_where_a_result_is_missing_or_wrong(folder, tmp_path):
     (folder / "runs.csv").write_text("run,case,model,co2_price\ntiny1,tiny1,1,20\n")
-    assert run("--data", folder, "--out", tmp_path) == 1
+    assert run_study("expansion", "--data", folder, "--out", tmp_path) == 1
     assert pd.read_csv(tmp_path / "results.csv")["value"][0] > 59
 
 
@@ -111,11 +105,8 @@ def test_model_3_says_whether_it_converged(cli, folder):
     ],
 )
 def test_bad_input_names_its_row(cli, tmp_path, file, old, new, message):
-    folder = Path(shutil.copytree(EXAMPLE, tmp_path / "system"))
-    edit(folder / f"{file}.csv", old, new)
-    failed = cli("expand", folder)
-    assert failed.status == 2
-    assert f"{file}.csv{message}" in failed.err
+    folder = edited_copy(EXAMPLE, tmp_path, file, old, new)
+    assert f"{file}.csv{message}" in refusal(cli("expand", folder))
 
 
 @pytest.mark.parametrize(
@@ -130,7 +121,7 @@ def test_bad_input_names_its_row(cli, tmp_path, file, old, new, message):
 )
 def test_bad_input_in_a_folder_of_cases_names_its_row(cli, folder, file, old, new, message):
     edit(folder / f"{file}.csv", old, new)
-    assert message in cli("expand", folder, "--case", "tiny3").err
+    assert message in refusal(cli("expand", folder, "--case", "tiny3"))
 
 
 @pytest.mark.parametrize(
@@ -142,12 +133,10 @@ def test_bad_input_in_a_folder_of_cases_names_its_row(cli, folder, file, old, ne
         ([DATA, "--run", "tiny1", "--model", 2], "has no plant for model 2"),
         ([EXAMPLE, "--model", 4], "no model 4"),
         ([EXAMPLE, "--co2-price", "-5"], "co2_price is -5"),
-        ([EXAMPLE, "--tolerance", 0], "must be above 0"),
+        ([EXAMPLE, "--tolerance", 0], "--tolerance cannot be"),
         ([EXAMPLE / "absent"], "no such folder"),
         ([DATA.parent], "there is no cases.csv"),
     ],
 )
 def test_bad_options_are_refused(cli, arguments, message):
-    failed = cli("expand", *arguments)
-    assert failed.status == 2
-    assert message in failed.err
+    assert message in refusal(cli("expand", *arguments))

@@ -7,10 +7,9 @@ import pandas as pd
 import pytest
 
 import gamekit
-from case_studies.harness import run_study, study_parser
-from case_studies.islanding import __main__ as study
+from tests.studies import data_of, edit, refusal, run_study, values_compared
 
-DATA = Path(study.__file__).parent / "data"
+DATA = data_of("islanding")
 
 
 @pytest.fixture
@@ -18,27 +17,16 @@ def folder(tmp_path):
     return Path(shutil.copytree(DATA, tmp_path / "data"))
 
 
-def edit(path, old, new):
-    text = path.read_text()
-    assert old in text
-    path.write_text(text.replace(old, new, 1))
-
-
-def run(*arguments):
-    parser = study_parser(study.__file__)
-    return run_study(study.compute, parser.parse_args(list(map(str, arguments))))
-
-
 def test_the_study_matches_every_reference_row_and_published_verdict(tmp_path):
-    assert run("--out", tmp_path) == 0
-    counts = pd.read_csv(tmp_path / "comparison.csv")["comparison"].value_counts()
+    assert run_study("islanding", "--out", tmp_path) == 0
+    counts = values_compared(tmp_path)
     assert counts["Objectives, against enumeration"] == 160
     assert counts["Verdicts, against the thesis"] == 80
 
 
 def test_the_study_fails_where_a_result_is_missing_or_wrong(folder, tmp_path):
     (folder / "cases.csv").write_text("system,case,xi,sigma,tau\ntiny,1,0.5,1.05,0.05\n")
-    assert run("--data", folder, "--out", tmp_path) == 1
+    assert run_study("islanding", "--data", folder, "--out", tmp_path) == 1
     assert pd.read_csv(tmp_path / "results.csv")["objective_mw"][0] == 23
 
 
@@ -94,9 +82,7 @@ def test_running_out_of_time_is_no_verdict(cli):
 )
 def test_bad_input_names_its_row(cli, folder, file, old, new, message):
     edit(folder / f"{file}.csv", old, new)
-    failed = cli("island", folder)
-    assert failed.status == 2
-    assert f"{file}.csv, {message}" in failed.err
+    assert f"{file}.csv, {message}" in refusal(cli("island", folder))
 
 
 @pytest.mark.parametrize(
@@ -109,13 +95,11 @@ def test_bad_input_names_its_row(cli, folder, file, old, new, message):
         ("--tau", "1:0:1", "do not lead from 1 to 0"),
         ("--model", "3", "no model 3"),
         ("--load-model", "simple", "Choose basic or advanced"),
-        ("--time-limit", "0", "above 0"),
+        ("--time-limit", "0", "above zero"),
     ],
 )
 def test_bad_options_are_refused(cli, option, value, message):
-    failed = cli("island", DATA, option, value)
-    assert failed.status == 2
-    assert message in failed.err
+    assert message in refusal(cli("island", DATA, option, value))
 
 
 def test_an_input_is_never_overwritten(cli, folder):

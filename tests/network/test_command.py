@@ -1,6 +1,4 @@
 import shutil
-from argparse import Namespace
-from importlib import import_module
 
 import numpy as np
 import pandas as pd
@@ -8,12 +6,12 @@ import pytest
 from pytest import approx
 
 from benchmarks.synthetic_grid import synthetic_grid
-from case_studies.harness import run_study
 from gamekit import cournot
 from gamekit.report.charts.network import CONGESTED, conduct_networks, network_map
 from gamekit.report.cournot import cournot_document
 from payoff.network import Losses, clear_network
-from tests.network.markets import EXAMPLES, SIX_BUS, TURKEY, write
+from tests.network.markets import EXAMPLES, SIX_BUS, write
+from tests.studies import edited_copy, refusal, run_study
 
 
 def test_json_gives_the_published_cournot_case(cli):
@@ -45,19 +43,18 @@ def test_owners_and_contracts_apply_to_a_matpower_case(cli, tmp_path):
 @pytest.mark.parametrize(
     ("options", "said"),
     [
-        (["--markup-rule", "steep"], "Write it like 0.5,1.2"),
+        (["--markup-rule", "steep"], "neither a number nor a range"),
+        (["--markup-rule", "0.5"], "Give a slope and a threshold"),
         (["--demand", "100"], "go with bids"),
         (["--network", SIX_BUS], "goes with bids"),
         (["--at", "2024-01-01"], "has no times"),
         (["--limit-scale", "-1"], "Give zero or more"),
-        (["--losses", "piecewise", "--segments", "0"], "at least one segment"),
+        (["--losses", "piecewise", "--loss-segments", "0"], "at least one segment"),
         (["--json", SIX_BUS / "lines.csv"], "is an input"),
     ],
 )
 def test_bad_usage_gets_one_message(cli, options, said):
-    run = cli("cournot", SIX_BUS, *options)
-    assert (run.status, run.out) == (2, "")
-    assert said in run.err
+    assert said in refusal(cli("cournot", SIX_BUS, *options))
 
 
 def test_losses_that_did_not_converge_are_labelled():
@@ -92,16 +89,9 @@ def test_real_bids_under_competition_give_the_merit_order_price(cli, shared):
     assert approx(as_bid) == competitive < oligopoly < monopoly
 
 
-def study(name, data, out):
-    compute = import_module(f"case_studies.{name}.__main__").compute
-    return run_study(compute, Namespace(data=data, out=out))
-
-
-@pytest.mark.parametrize(
-    ("name", "data", "count"), [("six_bus", SIX_BUS, 606), ("turkey_nodal", TURKEY, 1031)]
-)
-def test_the_study_reproduces(name, data, count, tmp_path):
-    assert study(name, data, tmp_path) == 0
+@pytest.mark.parametrize(("name", "count"), [("six_bus", 606), ("turkey_nodal", 1031)])
+def test_the_study_reproduces(name, count, tmp_path):
+    assert run_study(name, "--out", tmp_path) == 0
     assert len(pd.read_csv(tmp_path / "comparison.csv")) == count
     results = pd.read_csv(tmp_path / "results.csv")
     assert list(results) == ["conduct", "case", "quantity", "item", "value"]
@@ -109,6 +99,5 @@ def test_the_study_reproduces(name, data, count, tmp_path):
 
 
 def test_the_study_fails_on_other_data(tmp_path):
-    data = shutil.copytree(SIX_BUS, tmp_path / "data")
-    write(data, generators=(data / "generators.csv").read_text().replace(",50,", ",51,"))
-    assert study("six_bus", data, tmp_path / "out") == 1
+    data = edited_copy(SIX_BUS, tmp_path, "generators", ",50,", ",51,")
+    assert run_study("six_bus", "--data", data, "--out", tmp_path) == 1

@@ -40,7 +40,7 @@ def test_without_a_pure_equilibrium_the_next_step_is_named(cli):
 
 
 def test_a_search_cut_short_is_labelled(cli):
-    arguments = "solve", PRICE_WAR, "--mixed", "--time-limit", 0
+    arguments = "solve", PRICE_WAR, "--mixed", "--time-limit", 1e-9
     assert "Partial search" in cli(*arguments).out
     data = cli(*arguments, "--json", "-").json
     assert (data["mixed_complete"], len(data["mixed"])) == (False, 1)

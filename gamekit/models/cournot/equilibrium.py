@@ -10,6 +10,7 @@ from gamekit.models.cournot.best_reply import best_reply_gains, cournot_gains
 from gamekit.models.cournot.conduct import Conduct
 from gamekit.models.cournot.demand import LinearDemand
 from gamekit.models.cournot.outcome import Outcome
+from gamekit.monitor.structure import measure_structure
 from payoff.arrays import FloatArray
 
 SURPLUSES = ("consumer_surplus", "producer_surplus", "congestion_rent", "total_surplus")
@@ -140,8 +141,8 @@ class Equilibrium:
 
 def concentration(mw: FloatArray) -> dict[str, float]:
     """The Herfindahl-Hirschman index of some firms' MW, and the share of the three largest."""
-    shares = np.sort(_shares(mw))
-    return {"hhi": float(shares @ shares), "cr3_pct": float(shares[-3:].sum())}
+    structure = measure_structure(_shares(mw), 100)
+    return {"hhi": structure.hhi, "cr3_pct": structure.cr3}
 
 
 def _surpluses(outcome: Outcome) -> dict[str, float]:

@@ -16,12 +16,14 @@ class MarkupRule:
     """`markup = slope * max(0, threshold - RSI)`, as a share of cost.
 
     A fitted rule also says how many `observations` it rests on, and how well it fits them.
+    `notes` say how their table was read.
     """
 
     slope: float
     threshold: float = 1.2
     observations: int = 0
     r_squared: float = np.nan
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if not (0 <= self.slope < np.inf and np.isfinite(self.threshold)):

@@ -17,6 +17,7 @@ from gamekit.models.cournot.market import CournotMarket
 from gamekit.models.cournot.markups import MarkupRule, zone_markups
 from gamekit.models.cournot.program import dispatch, solve_market
 from gamekit.models.cournot.snapshot import market_of_bids
+from gamekit.option_checks import require
 from gamekit.readers.cournot import read_market
 from gamekit.readers.network import Folder, read_network
 from gamekit.readers.options import ReadOptions
@@ -55,10 +56,7 @@ def cournot(
     lossless = losses == "none"
     if isinstance(losses, str):
         losses = Losses() if lossless else Losses(losses)  # type: ignore[arg-type]
-    if not limit_scale >= 0:
-        raise InputError(
-            f"--limit-scale is {limit_scale:g}. Give zero or more, or inf for no limits."
-        )
+    require(limit_scale >= 0, "limit_scale", limit_scale, "zero or more, or inf for no limits")
 
     def adjusted(grid: Network) -> Network:
         return replace(

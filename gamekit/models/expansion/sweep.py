@@ -12,7 +12,8 @@ from gamekit.errors import InputError, suggestion
 from gamekit.models.expansion.equilibrium import Equilibrium, find_equilibrium
 from gamekit.models.expansion.recovery import MAX_STEPS, TOLERANCE
 from gamekit.models.expansion.system import Scenario, System
-from gamekit.models.sweeps import values_of
+from gamekit.models.sweeps import model_numbers, values_of
+from gamekit.option_checks import require
 from gamekit.parallel import Progress, run_in_order
 from gamekit.readers.network import Folder
 from gamekit.readers.options import ReadOptions
@@ -69,7 +70,7 @@ def expand(
     *,
     case: str | None = None,
     run: str | Iterable[str] | None = None,
-    model: int | None = None,
+    model: int | Iterable[float] | None = None,
     co2_price: float | Iterable[float] | None = None,
     incentive_scale: float | Iterable[float] | None = None,
     slope_scale: float | Iterable[float] | None = None,
@@ -88,13 +89,15 @@ def expand(
     """
     from gamekit.readers.expansion import read_system
 
-    if not (tolerance > 0 and max_steps >= 1):
-        raise InputError("The tolerance and the number of steps must be above 0. Raise them.")
+    require(tolerance > 0, "tolerance", tolerance, "a price above zero")
+    require(max_steps >= 1, "max_steps", max_steps, "a whole number of 1 or more")
     names = [] if run is None else values_of("run", run)
     system = source if isinstance(source, System) else read_system(source, case, options, names)
     given = {"co2_price": co2_price, "incentive_scale": incentive_scale, "slope_scale": slope_scale}
     swept = {name: values_of(name, values) for name, values in given.items() if values is not None}
-    scenarios = _scenarios(system, names, model, swept)
+    if model is not None:
+        swept = {"model": model_numbers(model), **swept}
+    scenarios = _scenarios(system, names, swept)
 
     keys = list(product(scenarios, (False, True) if competitive else (False,)))
     tasks = [(system, scenarios[name], takes_prices) for name, takes_prices in keys]
@@ -107,16 +110,15 @@ def expand(
 
 
 def _scenarios(
-    system: System, names: list[str], model: int | None, swept: dict[str, list[float]]
+    system: System, names: list[str], settings: dict[str, list[Any]]
 ) -> dict[str, Scenario]:
     for name in sorted(set(names) - {"all", *system.runs}):
         raise InputError(f'"{system.name}" has no run "{name}". {suggestion(name, system.runs)}')
     runs = dict(system.runs) or {"base": Scenario(system.fullest_model)}
     if not names:
         # Model 1 pays no incentives, so a sweep of them would show nothing.
-        wanted = [model] if model else [2, 3] if "incentive_scale" in swept else [1, 2, 3]
+        wanted = settings.get("model") or ([2, 3] if "incentive_scale" in settings else [1, 2, 3])
         names = [next((name for name in runs if runs[name].model in wanted), next(iter(runs)))]
-    settings: dict[str, list[Any]] = dict(swept) if model is None else {"model": [model], **swept}
     scenarios = {}
     for name, point in product(runs if "all" in names else names, product(*settings.values())):
         changes = dict(zip(settings, point, strict=True))

@@ -9,9 +9,10 @@ from typing import Any
 import pandas as pd
 
 from gamekit.errors import InputError, suggestion
-from gamekit.models.islanding.area import MODELS, Area, Program, Reserves
+from gamekit.models.islanding.area import Area, Program, Reserves
 from gamekit.models.islanding.plan import TIME_LIMIT, Plan, plan_island
-from gamekit.models.sweeps import values_of
+from gamekit.models.sweeps import model_numbers, values_of
+from gamekit.option_checks import require_time_limit
 from gamekit.parallel import Progress, run_in_order
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Source
@@ -98,8 +99,7 @@ def island(
     """
     from gamekit.readers.islanding import read_islands
 
-    if not time_limit > 0:
-        raise InputError(f"The time limit is {time_limit:g}. Give a number of seconds above 0.")
+    require_time_limit(time_limit)
     islands = read_islands(source, options)
     areas = islands.areas
     if system is not None:
@@ -113,8 +113,8 @@ def island(
     given = {"xi": xi, "sigma": sigma, "tau": tau}
     swept = {name: values_of(name, values) for name, values in given.items() if values is not None}
     programs = [
-        Program(int(number) if number in MODELS else number, loads)
-        for number, loads in product(values_of("model", model), values_of("load_model", load_model))
+        Program(number, loads)
+        for number, loads in product(model_numbers(model), values_of("load_model", load_model))
     ]
     names, tasks = [], []
     for name, listed in cases.items():

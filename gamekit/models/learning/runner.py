@@ -1,6 +1,8 @@
 """Running scenarios and seeds."""
 
+import sys
 from collections.abc import Mapping, Sequence
+from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import partial
 from os import PathLike
@@ -11,6 +13,7 @@ from gamekit.models.learning.cycle import trade
 from gamekit.models.learning.record import Run, record
 from gamekit.models.learning.results import Simulation
 from gamekit.models.learning.setup import DAYS_A_YEAR, Scenario, Setup
+from gamekit.option_checks import require, require_time_limit
 from gamekit.parallel import Progress, run_in_order
 from gamekit.readers.options import ReadOptions
 from payoff.day_ahead import AuctionRules
@@ -42,8 +45,10 @@ def simulate(
 
     counts = {"days": days, "seeds": seeds, "jobs": jobs}
     for name, value in (counts | {"seed": seed, "bid_days": bid_days}).items():
-        if value < (least := int(name in counts)):
-            raise InputError(f"{name} is {value}. Give {least} or more.")
+        least = int(name in counts)
+        require(value >= least, name, value, f"a whole number of {least} or more")
+    require(0 <= gap < 1, "gap", gap, "a fraction such as 0.001, or 0")
+    require_time_limit(time_limit)
     setup = market if isinstance(market, Setup) else read_setup(market, options)
     chosen = _choose(setup, scenarios, bidders or {})
     rules = AuctionRules(gap=gap, time_limit=time_limit)
@@ -58,7 +63,9 @@ def simulate(
 
 def _run(setup: Setup, days: int, rules: AuctionRules, task: tuple[Scenario, int, int]) -> Run:
     scenario, seed, bid_days = task
-    return record(scenario.name, seed, trade(setup, scenario, seed, days, rules), bid_days)
+    # A user's bidder may print, in any process, and standard output may be carrying JSON.
+    with redirect_stdout(sys.stderr):
+        return record(scenario.name, seed, trade(setup, scenario, seed, days, rules), bid_days)
 
 
 def _choose(

@@ -40,7 +40,8 @@ class Setup:
     `generators` has a row a generator: `generator`, `technology`, `capacity_mw`, `cost`,
     `investment_usd_kw` and `balancing_style`. `seasons` has a row a month, in order:
     `hydro_availability`, `wind_p1`, `wind_p2` and `wind_p3`. `parameters` maps each name to the
-    ends of its uniform draw. `assumed` names the inputs that are marked as assumptions.
+    ends of its uniform draw. `assumed` names the inputs that are marked as assumptions, and
+    `notes` say how the tables were read.
     """
 
     generators: pd.DataFrame
@@ -49,6 +50,7 @@ class Setup:
     scenarios: tuple[Scenario, ...]
     assumed: tuple[str, ...] = ()
     sources: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     def constant(self, name: str) -> float:
         """A parameter that is one number."""

@@ -1,0 +1,27 @@
+"""Declaring options, so that every command's help is laid out alike."""
+
+import inspect
+from collections.abc import Callable
+from typing import Any
+
+import typer
+
+from gamekit.cli.groups import Command
+
+
+def option(panel: str, metavar: str | None, text: str, *names: str, **more: Any) -> Any:
+    """An option shown in a panel of the help. Without `names` it is named after its parameter."""
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, **more)
+
+
+def redeclared(name: str, annotation: Any) -> Callable[[Command], Command]:
+    """A decorator that gives a parameter from a shared group another declaration."""
+
+    def decorate(command: Command) -> Command:
+        parameters = dict(inspect.signature(command).parameters)
+        parameters[name] = parameters[name].replace(annotation=annotation)
+        command.__signature__ = inspect.Signature([*parameters.values()])  # type: ignore[attr-defined]
+        command.__annotations__[name] = annotation
+        return command
+
+    return decorate
