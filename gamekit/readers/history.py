@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from os import PathLike
 from pathlib import Path
 
 import numpy as np
@@ -24,7 +23,7 @@ from gamekit.readers.bids.schedules import (
 )
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.owners import OWNERS, groups_of, in_groups
-from gamekit.readers.table import Column, Source, Table, read_sheet, read_table
+from gamekit.readers.table import Column, Source, Table, as_sources, read_sheet, read_table
 from gamekit.readers.tabular.columnar import open_frame
 from gamekit.readers.tabular.headers import key
 from gamekit.readers.tabular.vocabulary import TIME_PARTS
@@ -94,12 +93,8 @@ class _Reading:
     def bids(
         self, given: Source | Iterable[Source], wants_demand: bool
     ) -> tuple[History, Table | None]:
-        is_one = isinstance(given, str | PathLike | pd.DataFrame)
-        sources = list(given) if isinstance(given, Iterable) and not is_one else [given]
-        if not sources or not all(isinstance(s, str | PathLike | pd.DataFrame) for s in sources):
-            raise InputError("No bids were given. Give a path, a DataFrame, or a list of them.")
         found = BidTables(self.options)
-        found.gather(sources, wants_demand)
+        found.gather(as_sources(given), wants_demand)
         self.sources += map(str, found.paths)
         self._record([*(steps.table for steps in found.steps), *filter(None, [found.demand])])
         self.notes += found.notes

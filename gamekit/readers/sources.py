@@ -1,9 +1,11 @@
 """Opening files by their content: plain, compressed or zipped, nested, or in folders."""
 
 import bz2
+import glob
 import gzip
 import io
 import lzma
+import os
 import shutil
 import tempfile
 import zipfile
@@ -63,6 +65,11 @@ class Member:
             return "xls"
         return "xlsx" if self.head.startswith(b"PK\x03\x04") else "text"
 
+    @property
+    def is_readme(self) -> bool:
+        """Whether this is the page about a folder, which may well quote its tables' headers."""
+        return Path(self.name).name.casefold().startswith("readme")
+
     def open(self) -> IO[bytes]:
         """A stream of the bytes, which raises InputError if the file is cut short or too large."""
         return self._opener()
@@ -93,6 +100,16 @@ def members(paths: PathName | Iterable[PathName]) -> Iterator[Member]:
                 seen.add(real)
                 member, size = _on_disk(path)
                 yield from _unpack(member, _Allowance(str(path), size), archives, 0)
+
+
+def expanded(paths: Iterable[PathName]) -> list[Path]:
+    """Paths with `~` and `*` filled in, as neither Python nor a Windows shell does."""
+    found: list[Path] = []
+    for path in map(os.fspath, paths):
+        pattern = os.path.expanduser(path)  # noqa: PTH111 (never raises, unlike Path)
+        alike = [] if os.path.lexists(path) else sorted(glob.glob(pattern))  # noqa: PTH207
+        found += map(Path, alike or [path])
+    return found
 
 
 def _files(path: Path) -> list[Path]:

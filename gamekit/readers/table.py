@@ -1,8 +1,9 @@
 """The one table reader: a file or a frame in, checked columns out."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from io import IOBase
 from os import PathLike
 from typing import Any, Literal, TypeAlias
 
@@ -47,6 +48,23 @@ def read_table(
     return read_sheet(open_sheet(source, schema, options), schema, options, others)
 
 
+def as_sources(given: Source | Iterable[Source]) -> list[Source]:
+    """One table or several, as a list."""
+    # A mapping and an open file can be iterated too, but give no paths.
+    is_one = isinstance(given, str | bytes | pd.DataFrame | pd.Series | Mapping | IOBase)
+    sources = list(given) if isinstance(given, Iterable) and not is_one else [given]
+    for source in sources:
+        if not isinstance(source, str | PathLike | pd.DataFrame):
+            raise _no_table(source)
+    if not sources:
+        raise InputError("No bids were given. Give a path, a DataFrame, or a list of them.")
+    return sources
+
+
+def _no_table(source: object) -> InputError:
+    return InputError(f"A {type(source).__name__} is not a table. Give a path or a DataFrame.")
+
+
 def open_sheet(source: Source | Member, schema: Schema, options: ReadOptions) -> Sheet:
     """Find a table's header, and read no further."""
     if isinstance(source, pd.DataFrame):
@@ -59,7 +77,7 @@ def open_sheet(source: Source | Member, schema: Schema, options: ReadOptions) ->
             else _choose(found, schema, options)
         )
     if not isinstance(source, Member):
-        raise InputError(f"A {type(source).__name__} is not a table. Give a path or a DataFrame.")
+        raise _no_table(source)
     if source.kind == "text":
         return open_delimited(source, schema, options)
     if source.kind == "parquet":
@@ -111,11 +129,9 @@ def read_sheet(
 
 def _with_others(sheet: Sheet, laid: Match, kind: Literal["number", "text"]) -> Match:
     """The match, with a column for each header that it had left over."""
-    taken = {position for positions in laid.found.values() for position in positions}
     extra: dict[str, list[int]] = {}
-    for position, header in enumerate(sheet.headers):
-        if header and position not in taken:
-            extra.setdefault(clean_name(header, not sheet.typed), []).append(position)
+    for position, header in laid.spare.items():
+        extra.setdefault(clean_name(header, not sheet.typed), []).append(position)
     schema = [*laid.schema, *(Column(name, kind) for name in extra)]
     return Match(laid.headers, schema, {**laid.found, **extra}, laid.worst_required)
 

@@ -1,7 +1,7 @@
 """Sorting the files given as bids into tables and operators' files, and joining their steps."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -17,16 +17,20 @@ from gamekit.readers.bids.demand import DEMAND
 from gamekit.readers.bids.layouts import bids_schema
 from gamekit.readers.bids.steps import Steps, read_steps
 from gamekit.readers.options import ReadOptions
-from gamekit.readers.sources import Member, members
+from gamekit.readers.sources import Member, expanded, members
 from gamekit.readers.table import Source, Table, open_sheet, read_sheet
 from gamekit.readers.tabular.cells import Sheet, check_length
 from gamekit.readers.tabular.columnar import open_frame
 from gamekit.readers.tabular.headers import SYNONYM, match
 from gamekit.readers.tabular.names import named
+from gamekit.report import wording
 
 STEP_COLUMNS = ("time", "unit", "owner", "side", "price", "mw", "cost", "bus", "loss_factor")
 # A first line with our own names, which spares importing the operators' readers.
 _OUR_HEADER = re.compile(rb"(?=[^\r\n]*\bunit\b)(?=[^\r\n]*price)(?=[^\r\n]*mw)")
+
+# Tables that `--out` writes, perhaps beside the bids, and that have some of their columns.
+_OUR_RESULTS = re.compile(rb"scenario,time,|time,(?:rank,)?unit,(?:owner,kind,|cluster\r?\n)")
 
 
 @dataclass
@@ -41,16 +45,20 @@ class BidTables:
 
     def gather(self, sources: Sequence[Source], wants_demand: bool) -> None:
         """Read every table of bids and, if it is wanted, a demand that came with them."""
-        paths = [source for source in sources if not isinstance(source, pd.DataFrame)]
+        paths = expanded(source for source in sources if not isinstance(source, pd.DataFrame))
         frames = [source for source in sources if isinstance(source, pd.DataFrame)]
         for number, frame in enumerate(frames, 1):
             name = "the DataFrame of bids" if len(frames) == 1 else f"DataFrame {number} of bids"
             self.steps.append(read_steps(open_frame(frame, name), self.options))
         files = list(members(paths))
         self.paths = list(dict.fromkeys(file.path for file in files))
-        operators, strangers = [], []
+        # What was named must be of use. What merely lay in a folder or an archive need not be.
+        given = set(map(str, paths))
+        operators, strangers, beside = [], [], []
         for file in files:
-            if _is_an_operators(file):
+            if file.name not in given and _is_about_bids(file):
+                beside.append(file)
+            elif _is_an_operators(file):
                 operators.append(file)
             elif sheet := self._table(file):
                 self.steps.append(read_steps(sheet, self.options))
@@ -58,14 +66,18 @@ class BidTables:
                 strangers.append(file)
         if operators:
             self._convert(operators, wants_demand)
-        # What was named must be of use. What merely lay in a folder or an archive need not be.
-        given = {str(Path(path)) for path in paths}
         for file in strangers:
             if self.steps and wants_demand and self._take_as_demand(file):
                 continue
             if file.name in given or not self.steps or self._is_nearly_bids(file):
                 read_steps(open_sheet(file, bids_schema, self.options), self.options)
-            self.notes.append(f"{file.name} holds no bids, and was not read.")
+            beside.append(file)
+        if not self.steps:
+            raise InputError(f"{paths[0]}: there are no bids in it. Name the files of the bids.")
+        if beside:
+            names = wording.listing(sorted(file.name for file in beside), most=4)
+            hold, were = ("hold", "were") if len(beside) > 1 else ("holds", "was")
+            self.notes.append(f"{names} {hold} no bids, and {were} not read.")
 
     def _table(self, file: Member) -> Sheet | None:
         try:
@@ -101,17 +113,16 @@ class BidTables:
         self.demand = read_sheet(sheet, DEMAND, self.options)
         return True
 
-    def _convert(self, files: Iterable[Member], wants_demand: bool) -> None:
-        from gamekit.readers.operators import convert
+    def _convert(self, files: Sequence[Member], wants_demand: bool) -> None:
+        from gamekit.readers.operators.pipeline import convert_files
 
-        paths = list(dict.fromkeys(file.path for file in files))
-        conversion = convert(paths, options=self.options)
+        conversion, path = convert_files(files, self.options), files[0].path
         # The conversion is tidy already, whatever the options say of the user's own tables.
         plain = ReadOptions()
-        self.steps.append(read_steps(open_frame(conversion.bids, f"the bids of {paths[0]}"), plain))
+        self.steps.append(read_steps(open_frame(conversion.bids, f"the bids of {path}"), plain))
         self.notes += conversion.notes
         if wants_demand and conversion.demand is not None:
-            sheet = open_frame(conversion.demand, f"the demand of {paths[0]}")
+            sheet = open_frame(conversion.demand, f"the demand of {path}")
             self.demand = read_sheet(sheet, DEMAND, plain)
 
     def join(self) -> tuple[pd.DataFrame, pd.DataFrame | None]:
@@ -138,6 +149,12 @@ class BidTables:
         if any(frame is None for frame in declared):
             return steps, None
         return steps, pd.concat(declared, ignore_index=True)
+
+
+def _is_about_bids(file: Member) -> bool:
+    """Whether a file describes bids or results from them, and so may look like a table of them."""
+    is_result = _OUR_RESULTS.match(file.head) and file.path.with_name("report.html").exists()
+    return file.is_readme or bool(is_result)
 
 
 def _is_an_operators(file: Member) -> bool:

@@ -11,8 +11,8 @@ from gamekit.readers.tabular.headers import match, words, words_without_units
 from gamekit.readers.tabular.vocabulary import SYNONYMS
 
 SIDES = ("bid", "offer")
-_OFFER = "offers sell sale supply up upward inc venta verkauf vente satış satis yal"
-_BID = "bids buy purchase demand down downward dec compra kauf achat alış alis yat"
+_OFFER = "offers sell sale supply gen generation up upward inc venta verkauf vente satış satis yal"
+_BID = "bids buy purchase demand load down downward dec compra kauf achat alış alis yat"
 SIDE = Column(
     "side",
     "text",
@@ -39,7 +39,7 @@ _LEVELS = (
 _LEVEL_PRICES = tuple(Column(f"{side}_price_{n}") for side in SIDES[::-1] for n in (1, 2))
 TWO_LEVEL = (*_ABOUT_THE_UNIT, *_LEVELS, *_LEVEL_PRICES)
 
-_STEP_WORDS = frozenset({"step", "band", "block", "tranche", "segment", "level"})
+STEP_WORDS = frozenset({"step", "band", "block", "tranche", "segment", "level"})
 _MEASURES = {
     "price": frozenset({"price", "p", "priceband", *SYNONYMS["price"]}),
     "mw": frozenset({"mw", "q", "bandavail", "avail", "kw", "gw", *SYNONYMS["mw"]}),
@@ -114,9 +114,7 @@ def _band_part(header: str) -> tuple[str, str | None, int | None] | None:
         rest = "".join(
             word
             for word in spelling
-            if not (
-                word.isdecimal() or word in _STEP_WORDS or word in (*sides, "cum", "cumulative")
-            )
+            if not (word.isdecimal() or word in STEP_WORDS or word in (*sides, "cum", "cumulative"))
         )
         for measure, names in _MEASURES.items():
             if rest in names and len(numbers) < 2:

@@ -7,15 +7,14 @@ import numpy as np
 import pandas as pd
 
 from gamekit.declarations import two_level_steps
-from gamekit.errors import InputError
 from gamekit.readers.bids.categories import codes_of, columns_of, take_rows
-from gamekit.readers.bids.layouts import SIDE, SIDES, Band, bids_schema, layout_of
+from gamekit.readers.bids.layouts import SIDES, Band, bids_schema, layout_of
+from gamekit.readers.bids.unread import mind_absent_columns, mind_spare_columns
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Table, read_sheet
-from gamekit.readers.tabular.cells import Sheet, is_blank, shown
-from gamekit.readers.tabular.dates import readings
-from gamekit.readers.tabular.headers import CUMULATIVE, match, renamed, words
-from gamekit.readers.tabular.names import choice, named
+from gamekit.readers.tabular.cells import Sheet
+from gamekit.readers.tabular.headers import CUMULATIVE, renamed, words
+from gamekit.readers.tabular.names import named
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +28,9 @@ class Steps:
 def read_steps(sheet: Sheet, options: ReadOptions) -> Steps:
     """Read a table of bids. Steps of zero MW are left out."""
     layout = layout_of(tuple(renamed(sheet.headers, options)))
-    options, notes = _mind_unread_columns(sheet, options)
+    options, notes = mind_absent_columns(sheet, options)
     table = _with_defaults(read_sheet(sheet, bids_schema, options))
+    notes += mind_spare_columns(sheet, table, options)
     table = replace(table, notes=(*table.notes, *notes))
     declarations = None
     if layout.kind == "two-level":
@@ -52,51 +52,6 @@ def read_steps(sheet: Sheet, options: ReadOptions) -> Steps:
         take_rows(columns, offered)
         frame = pd.DataFrame(columns, rows, copy=False)
     return Steps(replace(table, frame=frame), declarations)
-
-
-def _mind_unread_columns(sheet: Sheet, options: ReadOptions) -> tuple[ReadOptions, list[str]]:
-    """See that a time, side or owner is not missed because its column has an unknown name."""
-    laid = match(sheet.headers, bids_schema, options)
-    laid.require(sheet.name, options)
-    taken = {place for places in laid.found.values() for place in places}
-    unread = {p: header for p, header in enumerate(sheet.headers) if header and p not in taken}
-    has_time = not laid.found.keys().isdisjoint({"time", "date", "end", "hour", "period"})
-    lacks_side = "side" not in laid.found and any(c.name == "side" for c in laid.schema)
-    if not unread or (has_time and not lacks_side and "owner" in laid.found):
-        return options, []
-    notes, sample = [], sheet.sample()
-    for place, header in list(unread.items()):
-        cells = [row[place] for row in sample if place < len(row) and not is_blank(row[place])]
-        if cells and lacks_side and all(choice(shown(cell), SIDE) for cell in cells):
-            options = replace(options, columns={**options.columns, "side": unread.pop(place)})
-            lacks_side = False
-        elif cells and not has_time and all(map(_is_date, cells)):
-            raise InputError(
-                f'{sheet.name}: there is no column "time", but "{header}" holds dates. If they are '
-                f'the times of the bids, give --column time="{header}"; if not, remove the column.'
-            )
-    lacking = [
-        f"no {name} column, so {consequence} (--column {name}=NAME)"
-        for name, is_lacking, consequence in (
-            ("time", not has_time, "there is one snapshot"),
-            (
-                "side",
-                lacks_side and layout_of(tuple(sheet.headers)).kind == "tidy",
-                "all are offers",
-            ),
-            ("owner", "owner" not in laid.found, "each unit is its own owner"),
-        )
-        if is_lacking
-    ]
-    if unread and lacking:
-        listed = ", ".join(f'"{header}"' for header in list(unread.values())[:6])
-        notes.append(f"{sheet.name} has {'; '.join(lacking)}. Not read: {listed}.")
-    return options, notes
-
-
-def _is_date(cell: object) -> bool:
-    is_number = shown(cell).replace(".", "", 1).isdigit()
-    return not is_number and any(readings(cell))
 
 
 def _with_defaults(table: Table) -> Table:

@@ -49,6 +49,11 @@ def read(
         for day, bids in bids_in_force(tables, remarks)
     )
     caps.remark(remarks, units.owners is not None)
+    directed = any(t["DIRECTION"].notna().any() for t in tables.values() if "DIRECTION" in t)
+    if units.owners is None and not directed:
+        remarks.assumptions.append(
+            "Nothing says which units are pumps or charging batteries: all count as offers."
+        )
     steps = units.placed(steps, remarks)
     lines = loads = None
     if regions is not None and "bus" in steps:

@@ -64,10 +64,6 @@ class Units:
 
     def placed(self, steps: pd.DataFrame, remarks: Remarks) -> pd.DataFrame:
         """The steps, with `bus` and `loss_factor` only if the files can fill those columns."""
-        if self.owners is None and steps["is_offer"].all():
-            remarks.assumptions.append(
-                "Nothing says which units are pumps or charging batteries: all count as offers."
-            )
         if steps["loss_factor"].isna().all():
             remarks.assumptions.append("No loss factors: on a network, steps rank by their price.")
             steps = steps.drop(columns="loss_factor")

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from gamekit.readers.table import Table
+from gamekit.readers.tabular.cells import Coded, Field
+from gamekit.readers.tabular.dates import parse_dates
 
 DAY = pd.Timedelta(days=1)
 
@@ -33,9 +35,16 @@ class Clock:
         """When each period starts. Periods count elapsed time from midnight, not clock time."""
         return self.midnight(day) + pd.to_timedelta((period - 1) * minutes, unit="min")
 
-    def starts_in(self, table: Table, day: str, period: str, minutes: int | pd.Series) -> pd.Series:
+    def starts_in(
+        self,
+        table: Table,
+        day: str,
+        period: str,
+        minutes: int | pd.Series,
+        day_first: bool | None = None,
+    ) -> pd.Series:
         """When each row of a table starts, from its columns of dates, as text, and of periods."""
-        days, periods = days_in(table, day), table.frame[period]
+        days, periods = days_in(table, day, day_first), table.frame[period]
         table.reject(
             (periods < 1) | (periods > self.periods_in(days, minutes)),
             f"{{{day}}} has no period {{{period}}}. Correct the date or the period.",
@@ -55,11 +64,10 @@ class Clock:
         return times if with_offset else times.dt.tz_localize(None)
 
 
-def days_in(table: Table, column: str) -> pd.Series:
-    """A column of dates, written day first as all these operators do, or in ISO 8601."""
+def days_in(table: Table, column: str, day_first: bool | None = None) -> pd.Series:
+    """A column of dates. Unless something says otherwise, these operators put the day first."""
     codes, texts = pd.factorize(table.frame[column].astype("str"))
-    day_first = pd.to_datetime(texts, format="%d/%m/%Y", errors="coerce").as_unit("us")
-    iso = pd.to_datetime(texts.str[:10], format="%Y-%m-%d", errors="coerce").as_unit("us")
-    days = pd.Series(day_first.where(day_first.notna(), iso)[codes], index=table.frame.index)
-    table.reject(days.isna(), f'"{{{column}}}" is not a date like 31/12/2025. Correct the cell.')
-    return days
+    dates = Field(table.name, table.frame.index, column, Coded(codes, list(texts)))
+    days = parse_dates(dates, day_first is not False, blank_ok=False)
+    midnights = pd.DatetimeIndex([day and day.date() for day in days]).as_unit("us")
+    return pd.Series(midnights[codes], index=table.frame.index)

@@ -57,6 +57,13 @@ class ElexonTables:
         self._pieces: dict[str, list[pa.Table]] = defaultdict(list)
         self._system = [read_table(m, _SYSTEM, options) for m in files.get("prices", ())]
         self._others: Counter[str] = Counter()
+        self._day_first = options.day_first
+        # The volume is the last cell, and a cut within it would leave a smaller number.
+        remarks.warnings += [
+            f"{m.name}: the last row has no line end. If the file is cut short, download it again."
+            for m in files.get("prices", ())
+            if m.kind == "text" and not m.read().rstrip(b"\0").endswith((b"\n", b"\r"))
+        ]
         for member in files.get("records", ()):
             self._read_legacy(member, remarks)
         for member in files.get("json", ()):
@@ -77,7 +84,7 @@ class ElexonTables:
             rows, imbalance_mwh = table.frame, table.frame["netImbalanceVolume"]
             columns = {
                 "time": CLOCK.starts_in(
-                    table, "settlementDate", "settlementPeriod", PERIOD_MINUTES
+                    table, "settlementDate", "settlementPeriod", PERIOD_MINUTES, self._day_first
                 ),
                 "demand_mw": (imbalance_mwh * 60 / PERIOD_MINUTES).round(3),
                 "published_price": rows["systemBuyPrice"].where(

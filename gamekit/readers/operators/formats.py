@@ -2,10 +2,13 @@
 
 import codecs
 import re
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 from gamekit.errors import InputError
 from gamekit.readers.sources import Member
+from gamekit.readers.tabular.columnar import open_parquet
 
 
 @dataclass(frozen=True)
@@ -25,15 +28,14 @@ def _json_with(*keys: str) -> str:
     return r"\s*[\[{]" + "".join(rf'(?=(?s:.*?)"{key}"\s*:)' for key in keys)
 
 
+_NO_RECORDS = r'\s*\{\s*(?:"metadata"\s*:\s*\{[^}]*\}\s*,\s*)?"data"\s*:\s*\[\s*\]'
 _TEXT_FORMATS = {
     Format("aemo", "report"): r"(?:C,.*\n)*I,\w+,\w*,\d+,|C,\w+\.WORLD,",
     Format("elexon", "records"): r"HDR[,\r\n]|(?:BOD|PN|MEL|MIL),[\w-]+,-?\d+,\d{14},",
     Format("elexon", "json"): "|".join(
-        [_json_with("levelFrom", "timeFrom"), _json_with("netImbalanceVolume")]
+        [_json_with("levelFrom", "timeFrom"), _json_with("netImbalanceVolume"), _NO_RECORDS]
     ),
     Format("elexon", "json register"): _json_with("leadPartyName", "elexonBmUnit"),
-    Format("elexon", "register"): _opens_with("BM Unit ID", "Party Name"),
-    Format("elexon", "prices"): _opens_with("Settlement ?Period", "Net ?Imbalance ?Volume"),
     Format(
         "omie", "CAB"
     ): r"[ \d]{14}\d.{37}[CV][A-Z][ \d.]{24}|[ \d]{9}\d.{37}[CV][A-Z ]{2}[ \d.]{99}",
@@ -41,11 +43,20 @@ _TEXT_FORMATS = {
     Format("omie", "prices"): r"MARGINALPDBC(?:PT)?;",
     Format("omie", "exchange"): _opens_with(";Frontera;", "Ocupaci"),
     Format("omie", "curve"): _opens_with(";Unidad;", r"Ofertada \(O\)"),
-    Format("omie", "units"): _opens_with("CODIGO", "AGENTE PROPIETARIO"),
-    Format("aemo", "registration"): _opens_with("DUID", "Participant", "Dispatch Type"),
-    Format("new_zealand", "bands"): _opens_with("Grid.Injection.Point", "Band1.Power"),
-    Format("new_zealand", "tranches"): _opens_with("PointOfConnection", "Tranche", "ProductClass"),
 }
+# Tables with a header, which keep their meaning as text, as a workbook or as Parquet.
+_HEADERS = {
+    Format("aemo", "registration"): ("DUID", "Participant", "Dispatch Type", "Classification"),
+    Format("elexon", "register"): ("BM Unit ID", "Party Name"),
+    Format("elexon", "prices"): ("Settlement ?Period", "Net ?Imbalance ?Volume.*"),
+    Format("elexon", "fuel types"): ("SETT_BMU_ID", "FUEL TYPE"),
+    Format("omie", "units"): ("CODIGO", "AGENTE PROPIETARIO"),
+    Format("new_zealand", "bands"): ("Grid.Injection.Point", "Band1.Power"),
+    Format("new_zealand", "tranches"): ("PointOfConnection", "Tranche", "ProductClass"),
+}
+_LOSS_FACTORS = {Format("aemo", "loss factors"): ("DUID", r"20\d\d.*MLF")}
+# The first table of generators in a loss factor workbook comes below a long one of loads.
+_HEADER_WITHIN_ROWS = 400
 _UTF_16 = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 # These are parsed byte by byte. The others may be in any encoding that their readers know.
 _AS_PUBLISHED = {
@@ -63,6 +74,8 @@ _CACHED_TABLES = {
     "DISPATCHINTERCONNECTORRES": {"SETTLEMENTDATE", "INTERCONNECTORID", "MWFLOW"},
     "DUDETAILSUMMARY": {"DUID", "REGIONID", "DISPATCHTYPE", "START_DATE"},
 }
+# Telling a workbook's format means opening it, and a file is asked about more than once.
+_identified: WeakKeyDictionary[Member, Format | None] = WeakKeyDictionary()
 
 
 def recognise(member: Member) -> bool:
@@ -72,11 +85,20 @@ def recognise(member: Member) -> bool:
 
 def identify(member: Member) -> Format | None:
     """A file's format, or None if it is no operator's."""
-    if member.kind in ("xls", "xlsx"):
-        from gamekit.readers.operators.registers import identify_workbook
+    if member not in _identified:
+        _identified[member] = _format_of(member)
+    return _identified[member]
 
-        return identify_workbook(member)
-    if member.kind == "text":
+
+def _format_of(member: Member) -> Format | None:
+    if member.kind in ("xls", "xlsx"):
+        from gamekit.readers.operators.registers import sheets
+
+        rows = (row for _, top in sheets(member, _HEADER_WITHIN_ROWS) for row in top)
+        return _by_header(rows, _HEADERS | _LOSS_FACTORS)
+    if member.kind == "parquet":
+        lines: list[list[str]] = [open_parquet(member).headers]
+    else:
         text = _first_text(member)
         for found, pattern in _TEXT_FORMATS.items():
             if re.match(pattern, text, re.IGNORECASE):
@@ -86,13 +108,25 @@ def identify(member: Member) -> Format | None:
                         "Give it as it was downloaded."
                     )
                 return found
-    return Format("aemo", "cache") if cached_table(member) else None
+        lines = [re.split(r'\s*[",;\t|]+\s*', line.strip()) for line in text.splitlines()[:6]]
+    return Format("aemo", "cache") if cached_table(member) else _by_header(lines, _HEADERS)
+
+
+def _by_header(
+    rows: Iterable[Sequence[str]], headers: Mapping[Format, Sequence[str]]
+) -> Format | None:
+    for row in rows:
+        cells = "\n".join(row)
+        for found, names in headers.items():
+            if all(re.search(f"^{name}$", cells, re.MULTILINE | re.IGNORECASE) for name in names):
+                return found
+    return None
 
 
 def cached_table(member: Member) -> str | None:
     """The name of the AEMO table that a Parquet file or a plain CSV holds, if it is one."""
     if member.kind == "parquet":
-        columns = _parquet_columns(member)
+        columns = set(open_parquet(member).headers)
     else:
         header = member.head.partition(b"\n")[0].decode("utf-8-sig", "replace")
         columns = set(re.split(r'[",\r]+', header))
@@ -104,14 +138,3 @@ def cached_table(member: Member) -> str | None:
 def _first_text(member: Member) -> str:
     encoding = "utf-16" if member.head.startswith(_UTF_16) else "utf-8-sig"
     return member.head[:4096].decode(encoding, "replace")
-
-
-def _parquet_columns(member: Member) -> set[str]:
-    import pyarrow as pa
-    from pyarrow import parquet
-
-    with member.open_seekable() as stream:
-        try:
-            return set(parquet.read_schema(stream).names)
-        except (pa.ArrowException, OSError):
-            return set()

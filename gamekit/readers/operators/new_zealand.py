@@ -73,7 +73,9 @@ def _banded(member: Member, options: ReadOptions, remarks: Remarks) -> pd.DataFr
     amended = rows.get("Last_Amended_Date", pd.Series(None, rows.index, "str"))
     offers = pd.DataFrame(
         {
-            "time": CLOCK.starts_in(table, "Trading_Date", "Trading_Period", PERIOD_MINUTES),
+            "time": CLOCK.starts_in(
+                table, "Trading_Date", "Trading_Period", PERIOD_MINUTES, options.day_first
+            ),
             "unit": rows["Grid_Injection_Point"] + "_" + rows["Station"] + rows["Unit"],
             "owner": rows["Company"],
             "cap": rows["Max_Output"],
@@ -103,7 +105,9 @@ def _tranches(member: Member, options: ReadOptions, remarks: Remarks) -> pd.Data
     names = rows[["PointOfConnection", "Unit", "ParticipantCode"]].astype("str").fillna("")
     return pd.DataFrame(
         {
-            "time": CLOCK.starts_in(table, "TradingDate", "TradingPeriod", PERIOD_MINUTES),
+            "time": CLOCK.starts_in(
+                table, "TradingDate", "TradingPeriod", PERIOD_MINUTES, options.day_first
+            ),
             "unit": names["PointOfConnection"] + "_" + names["Unit"],
             "owner": names["ParticipantCode"],
             "cap": np.fmin(

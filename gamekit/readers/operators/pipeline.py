@@ -5,7 +5,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
-from os import PathLike
 from pathlib import Path
 
 import pandas as pd
@@ -14,19 +13,20 @@ from gamekit.errors import InputError
 from gamekit.market import History
 from gamekit.readers.bids.demand import Demand
 from gamekit.readers.history import read_bids
-from gamekit.readers.operators.formats import identify
+from gamekit.readers.operators.formats import identify, recognise
 from gamekit.readers.operators.result import Conversion, Remarks
 from gamekit.readers.operators.stack import Reading, tidy_bids
 from gamekit.readers.options import ReadOptions
-from gamekit.readers.sources import Member, PathName, members
-from gamekit.readers.table import Source
+from gamekit.readers.sources import Member, expanded, members
+from gamekit.readers.table import Source, as_sources
 from gamekit.report import wording
 
 OPERATORS = {"aemo": "AEMO", "elexon": "Elexon", "omie": "OMIE", "new_zealand": "New Zealand"}
+_ONLY_AEMO = "--dispatch-limits is for AEMO's own files. Leave it out."
 
 
 def convert(
-    paths: PathName | Iterable[PathName],
+    paths: Source | Iterable[Source],
     options: ReadOptions | None = None,
     *,
     demand: Demand | None = None,
@@ -39,20 +39,26 @@ def convert(
     files' own, and `owners` merges owners into groups, both as in `read_bids`. `dispatch_limits`
     holds Australian generators to their fixed loads and ramp rates.
     """
-    paths = [paths] if isinstance(paths, str | PathLike) else list(paths)
-    options, remarks = options or ReadOptions(), Remarks()
-    market, files = _one_market(paths, remarks)
-    if dispatch_limits and market != "aemo":
-        raise InputError("--dispatch-limits is for AEMO's own files. Leave it out.")
-    if market is None:
-        return _from_history(read_bids(paths, demand, owners=owners, options=options))
-    reader = import_module(f"gamekit.readers.operators.{market}")
-    read = partial(reader.read, dispatch_limits=True) if dispatch_limits else reader.read
+    options = options or ReadOptions()
+    given = as_sources(paths)
+    named = expanded(source for source in given if not isinstance(source, pd.DataFrame))
+    found = list(members(named))
+    operators = [file for file in found if not file.is_readme and recognise(file)]
+    if dispatch_limits and not operators:
+        raise InputError(_ONLY_AEMO)
+    if not operators:
+        return _from_history(read_bids(given, demand, owners=owners, options=options))
+    if any(isinstance(source, pd.DataFrame) for source in given):
+        raise InputError("A DataFrame cannot be joined to an operator's files. Give one of them.")
+    known = set(operators)
+    warnings = [_unused(file, named) for file in found if file not in known]
+    conversion = convert_files(operators, options, dispatch_limits)
+    # A file in a folder that was named is an input too, and must not be written over.
+    beside = [str(file.path) for file in found if file.path.parent in named]
     conversion = replace(
-        _tidy(read(files, options, remarks), remarks, paths),
-        market=reader.MARKET,
-        currency=reader.CURRENCY,
-        sources=tuple(dict.fromkeys(str(m.path) for layout in files.values() for m in layout)),
+        conversion,
+        warnings=(*warnings, *conversion.warnings),
+        sources=tuple(dict.fromkeys([*conversion.sources, *beside])),
     )
     if demand is None and owners is None:
         return conversion
@@ -67,6 +73,35 @@ def convert(
     )
 
 
+def convert_files(
+    files: Sequence[Member], options: ReadOptions, dispatch_limits: bool = False
+) -> Conversion:
+    """Convert files that are all known to be an operator's."""
+    market, by_layout = _one_market(files)
+    if dispatch_limits and market != "aemo":
+        raise InputError(_ONLY_AEMO)
+    reader, remarks = import_module(f"gamekit.readers.operators.{market}"), Remarks()
+    read = partial(reader.read, dispatch_limits=True) if dispatch_limits else reader.read
+    return replace(
+        _tidy(read(by_layout, options, remarks), remarks, files[0].path),
+        market=reader.MARKET,
+        currency=reader.CURRENCY,
+        sources=tuple(dict.fromkeys(str(file.path) for file in files)),
+    )
+
+
+def _unused(file: Member, named: Sequence[Path]) -> str:
+    """What was named must be of use. What merely lay in a folder or an archive need not be."""
+    if not file.head.strip():
+        raise InputError(f"{file.name}: the file is empty. Download it again.")
+    if Path(file.name) in named:
+        raise InputError(
+            f"{file.name}: this is none of the operator's files that gamekit knows. Leave it "
+            "out or, if it is a table of your own, give it with --demand or --owners."
+        )
+    return f"{file.name} is not a file that gamekit knows, and is not used."
+
+
 def _from_history(history: History) -> Conversion:
     bids, demand = history.bids, history.demand
     # Times with several offsets have no dtype in common, and stay categorical.
@@ -78,12 +113,12 @@ def _from_history(history: History) -> Conversion:
     )
 
 
-def _tidy(reading: Reading, remarks: Remarks, paths: Sequence[PathName]) -> Conversion:
+def _tidy(reading: Reading, remarks: Remarks, path: Path) -> Conversion:
     reading = _with_demand_only(reading, remarks)
     bids = tidy_bids(reading, remarks)
     if bids.empty:
         raise InputError(
-            f"{paths[0]}: no unit offers or bids any MW. Check that these are the right files."
+            f"{path}: no unit offers or bids any MW. Check that these are the right files."
         )
     tables = [bids, *(_during(t, bids) for t in (reading.demand, reading.lines, reading.loads))]
     if (clock := reading.clock) is not None:
@@ -103,38 +138,20 @@ def _tidy(reading: Reading, remarks: Remarks, paths: Sequence[PathName]) -> Conv
     )
 
 
-def _one_market(
-    paths: Sequence[PathName], remarks: Remarks
-) -> tuple[str | None, dict[str, list[Member]]]:
+def _one_market(files: Sequence[Member]) -> tuple[str, dict[str, list[Member]]]:
     """The market, and its files by layout in name order, so that the order given never matters."""
-    files: dict[str, list[Member]] = defaultdict(list)
+    by_layout: dict[str, list[Member]] = defaultdict(list)
     first_of: dict[str, str] = {}
-    strangers = []
-    for member in sorted(members(paths), key=lambda member: member.name):
-        if (known := identify(member)) is None:
-            strangers.append(member)
-        else:
+    for member in sorted(files, key=lambda member: member.name):
+        if known := identify(member):
             first_of.setdefault(known.market, member.name)
-            files[known.layout].append(member)
-    if not first_of:
-        return None, {}
-    # What was named must be of use. What merely lay in a folder or an archive need not be.
-    named = {str(Path(path)) for path in paths}
-    for member in strangers:
-        if not member.head.strip():
-            raise InputError(f"{member.name}: the file is empty. Download it again.")
-        if member.name in named:
-            raise InputError(
-                f"{member.name}: this is none of the operator's files that gamekit knows. Leave it "
-                "out or, if it is a table of your own, give it with --demand or --owners."
-            )
-        remarks.warnings.append(f"{member.name} is not a file that gamekit knows, and is not used.")
+            by_layout[known.layout].append(member)
     if len(first_of) > 1:
         mixed = [f"{OPERATORS[market]} ({name})" for market, name in first_of.items()]
         raise InputError(
             f"The files are from several markets: {wording.listing(mixed)}. Give one at a time."
         )
-    return next(iter(first_of)), dict(files)
+    return next(iter(first_of)), dict(by_layout)
 
 
 def _with_demand_only(reading: Reading, remarks: Remarks) -> Reading:

@@ -10,6 +10,7 @@ from pyarrow import csv as arrow_csv
 
 from gamekit.errors import InputError
 from gamekit.readers.table import Column
+from gamekit.readers.tabular.columnar import in_full
 
 CUT_SHORT = "The file is cut short: download it again."
 _TIME = pa.timestamp("us")
@@ -150,7 +151,7 @@ def _times(raw: pa.Array) -> pa.Array:
 
 
 _CONVERTERS: dict[str, Callable[[pa.Array], pa.Array]] = {
-    "number": lambda raw: raw.cast(pa.float64()),
+    "number": lambda raw: in_full(raw).cast(pa.float64()),
     "integer": lambda raw: raw.cast(pa.float64()).cast(pa.int64()),
     "time": _times,
 }

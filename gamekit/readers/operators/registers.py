@@ -1,28 +1,16 @@
 """The workbooks and lists that say who owns what."""
 
-import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
 
 import pandas as pd
 
-from gamekit.readers.operators.formats import Format
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.sources import Member
 from gamekit.readers.table import Column, read_table
 from gamekit.readers.tabular.headers import header_cells
 from gamekit.readers.tabular.workbooks import open_book
-
-# The first table of generators in a loss factor workbook comes below a long one of loads.
-HEADER_WITHIN_ROWS = 400
-_WORKBOOKS = {
-    Format("aemo", "registration"): ("duid", "participant", "dispatch type", "classification"),
-    Format("aemo", "loss factors"): ("duid", r"20\d\d.*mlf"),
-    Format("elexon", "register"): ("bm unit id", "party name"),
-    Format("elexon", "fuel types"): ("sett_bmu_id", "fuel type"),
-    Format("omie", "units"): ("codigo", "agente propietario"),
-}
 
 
 def sheets(member: Member, most: int | None = None) -> Iterator[tuple[str, list[list[str]]]]:
@@ -30,17 +18,6 @@ def sheets(member: Member, most: int | None = None) -> Iterator[tuple[str, list[
     with open_book(member) as book:
         for title in book.titles:
             yield title, [header_cells(row) for row in islice(book.rows(title), most)]
-
-
-def identify_workbook(member: Member) -> Format | None:
-    """The format of a workbook, by the first header in it that is known."""
-    for _, rows in sheets(member, HEADER_WITHIN_ROWS):
-        for row in rows:
-            line = "\n".join(row).casefold()
-            for found, names in _WORKBOOKS.items():
-                if all(re.search(f"^{name}$", line, re.MULTILINE) for name in names):
-                    return found
-    return None
 
 
 def listed(

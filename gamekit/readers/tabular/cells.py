@@ -32,6 +32,8 @@ def shown(value: object) -> str:
     """A cell as the user would see it."""
     if isinstance(value, str):
         return value.strip()
+    if isinstance(value, bytes):
+        return value.decode(errors="backslashreplace").strip()
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     return "" if is_blank(value) else str(value)

@@ -73,14 +73,18 @@ def _parquet(member: Member, **settings: Any) -> Iterator[Any]:
         ) from None
 
 
+def in_full(array: pa.Array) -> pa.Array:
+    """Short floats and decimals as doubles. Through its text, 12.3 does not become 12.30000019."""
+    if array.type == pa.float32() or pa.types.is_decimal(array.type):
+        return array.cast(pa.string()).cast(pa.float64())
+    return array
+
+
 def _plain(array: pa.Array, numeric: bool) -> pa.Array:
     """An array as floats, if it holds numbers and should, or else dictionary-encoded."""
-    kind = array.type
-    if pa.types.is_dictionary(kind):
+    if pa.types.is_dictionary(array.type):
         return array
-    if kind == pa.float32() or pa.types.is_decimal(kind):
-        # Through its shortest text, a stored 12.3 stays 12.3 and is not 12.30000019.
-        array = array.cast(pa.string()).cast(pa.float64())
+    array = in_full(array)
     if numeric and (pa.types.is_floating(array.type) or pa.types.is_integer(array.type)):
         return array.cast(pa.float64(), safe=False)
     return array.dictionary_encode()
@@ -91,7 +95,7 @@ def open_frame(frame: pd.DataFrame, name: str = "the DataFrame") -> Sheet:
     levels = [level for level in frame.index.names if level is not None and level not in frame]
     if levels:
         frame = frame.reset_index(levels)
-    elif isinstance(frame.index, pd.DatetimeIndex) and "time" not in frame:
+    elif isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex) and "time" not in frame:
         frame = frame.reset_index(names="time")
 
     def load(positions: Sequence[int], numeric: Collection[int]) -> Cells:
@@ -111,6 +115,11 @@ def open_frame(frame: pd.DataFrame, name: str = "the DataFrame") -> Sheet:
 
 def _raw(column: pd.Series, numeric: bool) -> Raw:
     if numeric and column.dtype.kind in "fiu":
-        return np.array(_plain(pa.array(column), True).to_numpy(zero_copy_only=False))
+        numbers = column.to_numpy(float, na_value=np.nan, copy=True)
+        if str(column.dtype).casefold() in ("float32", "float[pyarrow]"):
+            return np.array(in_full(pa.array(numbers, pa.float32())))
+        return numbers
+    if isinstance(column.dtype, pd.IntervalDtype):
+        column = pd.Series(column.array.left)
     codes, distinct = pd.factorize(column, use_na_sentinel=False)
     return Coded(codes, [fixed_offset(v) if v is not pd.NaT else None for v in distinct.tolist()])

@@ -3,17 +3,24 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from typing import Any
 
 from gamekit.readers.tabular.cells import Field, is_blank, shown
 
 DAY = timedelta(days=1)
 _MONTHS = "january february march april may june july august september october november december"
+# Hours east of UTC. CST and IST are missing, since each stands for several zones.
+_ZONES = {
+    **{"z": 0, "utc": 0, "gmt": 0, "bst": 1, "wet": 0, "west": 1, "cet": 1, "cest": 2},
+    **{"eet": 2, "eest": 3, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13},
+    **{"est": -5, "edt": -4, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+}
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,2})(?:[:.h](?P<minute>\d\d)(?:[:.](?P<second>\d\d(?:\.\d+)?))?)? ?"
     r"(?:(?P<half>[ap])\.?m\.?)? ?"
-    r"(?P<utc>z|utc|gmt)? ?(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
+    rf"(?P<zone>{'|'.join(_ZONES)})? ?"
+    r"(?:(?P<sign>[-+])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?",
     re.I,
 )
 _DATE = re.compile(
@@ -64,7 +71,9 @@ def _clock(text: str) -> Clock | None:
         return None
     if found["sign"]:
         return Clock(elapsed, timezone(-offset if found["sign"] == "-" else offset))
-    return Clock(elapsed, UTC if found["utc"] else None)
+    if found["zone"]:
+        return Clock(elapsed, timezone(timedelta(hours=_ZONES[found["zone"].lower()])))
+    return Clock(elapsed)
 
 
 def parse_dates(field: Field, day_first: bool | None, blank_ok: bool) -> list[datetime | None]:

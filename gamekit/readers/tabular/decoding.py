@@ -133,6 +133,8 @@ def _evident_encoding(member: Member, given: str | None) -> str | None:
     for mark, encoding in _MARKS.items():
         if head.startswith(mark):
             return encoding
+    if head.startswith((b"ARROW1", b"FEA1")):
+        raise InputError(f"{member.name}: this is a Feather file. Save it as Parquet or CSV.")
     # UTF-16 without a mark: the high byte of nearly every letter is zero.
     even, odd = head[::2].count(0), head[1::2].count(0)
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):

@@ -67,6 +67,12 @@ class Match:
             and not (column.kind == "time" and has_parts)
         ]
 
+    @property
+    def spare(self) -> dict[int, str]:
+        """The headers that serve no column, by position."""
+        taken = {position for positions in self.found.values() for position in positions}
+        return {p: header for p, header in enumerate(self.headers) if header and p not in taken}
+
     def position(self, table: str, name: str) -> int:
         """Where a column is, if that is beyond doubt."""
         first, *others = self.found[name]
@@ -100,8 +106,7 @@ def likeliest(matches: Mapping[str, Match]) -> list[str]:
     """
 
     def is_of_units(laid: Match) -> bool:
-        spare = [h for p, h in enumerate(laid.headers) if [p] not in laid.found.values()]
-        return bool(match(spare, [Column("unit")], ReadOptions()).found)
+        return bool(match(list(laid.spare.values()), [Column("unit")], ReadOptions()).found)
 
     fitting = [name for name, laid in matches.items() if not laid.missing]
     return [name for name in fitting if not is_of_units(matches[name])] or fitting

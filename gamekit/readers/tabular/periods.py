@@ -16,7 +16,7 @@ HOUR = timedelta(hours=1)
 _NUMBER = re.compile(r"(?:h|he|hour|p|sp|tp|period)? ?(\d{1,4})(?:[.,]0+)?h?", re.I)
 _LENGTH_BY_NAME = {"halfhour": 30, "quarterhour": 15, "viertelstunde": 15}
 _ENDING = ("he", "hourending")
-_HALF_HOURS_AS_A_RULE = ("settlementperiod", "tradingperiod", "sp")
+_HALF_HOURS_AS_A_RULE = ("settlementperiod", "tradingperiod", "sp", "tp")
 
 
 def period_number(value: object) -> int | None:
@@ -126,7 +126,19 @@ def _in_zone(
     skips_an_hour = periods < 24 and max(indexes) == 23
     on_clock = counted.length == HOUR and max(indexes) < 24 and not numbers_run_on
     if on_clock and (counted.first == 0 or skips_an_hour):
-        return {place: opening.replace(tzinfo=None) + place * HOUR for place in indexes}
+        starts = {place: opening.replace(tzinfo=None) + place * HOUR for place in indexes}
+        if skips_an_hour and counted.first == 1:
+            # The hour that ends as the clocks go forward is numbered by either clock.
+            for place in indexes:
+                if place - 1 not in indexes and not _exists(opening + place * HOUR):
+                    starts[place] -= HOUR
+        return starts
+    if periods > max(indexes) + 1 == DAY // counted.length:
+        raise field.error(
+            indexes[max(indexes)],
+            f"is the last of {opening:%Y-%m-%d}, which has {periods} periods in {opening.tzinfo}, "
+            "so the table cannot tell the repeated hour's two apart. Number them on to the end.",
+        )
     if max(indexes) >= periods:
         raise field.error(
             indexes[max(indexes)],
@@ -137,3 +149,7 @@ def _in_zone(
         place: fixed_offset((start + place * counted.length).astimezone(opening.tzinfo))
         for place in indexes
     }
+
+
+def _exists(moment: datetime) -> bool:
+    return moment.astimezone(UTC).astimezone(moment.tzinfo) == moment

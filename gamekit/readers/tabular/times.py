@@ -51,7 +51,7 @@ class TimeReader:
     def read(self) -> pd.Categorical:
         """Each row's start, as an ordered categorical."""
         cells, moments, are_ends = self._moments()
-        moments = self._in_one_clock(cells, moments)
+        moments = self._in_one_clock(cells, moments, are_ends)
         distinct = sorted({moment for moment in moments if moment})
         places = {moment: place for place, moment in enumerate(distinct)}
         codes = recode(cells.coded.codes, [places[m] if m else -1 for m in moments])
@@ -169,7 +169,7 @@ class TimeReader:
         return self.options.interval_end or name == "end" or bool(said)
 
     def _in_one_clock(
-        self, cells: Field, moments: Sequence[datetime | None]
+        self, cells: Field, moments: Sequence[datetime | None], are_ends: bool
     ) -> Sequence[datetime | None]:
         """Times that all have an offset, or all lack one."""
         if len({moment.utcoffset() for moment in moments if moment}) > _MOST_OFFSETS:
@@ -179,7 +179,7 @@ class TimeReader:
             moments = [m and m.replace(tzinfo=m.tzinfo or UTC) for m in moments]
         if self.options.timezone:
             zone = ZoneInfo(self.options.timezone)
-            return [m and _localised(cells, index, m, zone) for index, m in enumerate(moments)]
+            return [m and _localised(cells, i, m, zone, are_ends) for i, m in enumerate(moments)]
         naive = [index for index, m in enumerate(moments) if m and m.tzinfo is None]
         if naive and any(moment and moment.tzinfo for moment in moments):
             raise cells.error(
@@ -229,7 +229,9 @@ def _only(coded: Coded, indexes: list[int]) -> Coded:
     return Coded(recode(coded.codes, lookup), [coded.values[index] for index in indexes])
 
 
-def _localised(cells: Field, index: int, moment: datetime, zone: ZoneInfo) -> datetime:
+def _localised(
+    cells: Field, index: int, moment: datetime, zone: ZoneInfo, is_end: bool
+) -> datetime:
     if moment.tzinfo is not None:
         return fixed_offset(moment.astimezone(zone))
     before, after = (fixed_offset(moment.replace(tzinfo=zone, fold=fold)) for fold in (0, 1))
@@ -239,7 +241,8 @@ def _localised(cells: Field, index: int, moment: datetime, zone: ZoneInfo) -> da
             f"comes twice in {zone} on {moment:%Y-%m-%d}, when the clocks go back, and the table "
             "cannot tell the two apart. Add offsets to the times, or number the day's periods.",
         )
-    if before > after:
+    # An interval may end at the very moment at which the clocks go forward.
+    if before > after and not (is_end and moment.minute == 0):
         problem = f"does not exist in {zone}, where the clocks go forward then. Check --timezone."
         raise cells.error(index, problem)
     return before

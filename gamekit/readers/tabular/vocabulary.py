@@ -10,10 +10,10 @@ def _words(text: str) -> tuple[str, ...]:
 # By column name, for every table. Case, accents, spaces and punctuation are already gone.
 SYNONYMS = {
     "time": _words("""
-        datetime timestamp start starttime startdate startdatetime intervalstart intervalstarttime
+        datetime timestamp start starttime startdatetime intervalstart intervalstarttime
         periodstart deliverystart timestart localtime datetimelocal interval timeinterval snapshot
         dateandtime tradinginterval mtu validfrom timefrom zeit zeitstempel uhrzeit zaman tarihsaat
-        fechahora fechayhora horodatage
+        fechahora fechayhora horodatage deliverytime timeofday
     """),
     "unit": _words("""
         unitid unitname unitcode duid bmunit bmunitid bmu generator generatorid generatorname gen
@@ -49,16 +49,16 @@ SYNONYMS = {
     # The parts that a time may come in.
     "date": _words("""
         day tradingdate tradingday tradedate deliverydate deliveryday settlementdate operatingdate
-        operatingday marketdate fecha dia data datum jour tarih gun
+        operatingday marketdate startdate fecha dia data datum jour tarih gun
     """),
     "hour": _words("""
         hours hr he hourending hourbeginning hourstarting deliveryhour tradinghour hourofday hora
         ora heure stunde saat
     """),
-    "minute": _words("minutes"),
+    "minute": _words("minutes mins"),
     "period": _words("""
         periodid periodnumber settlementperiod tradingperiod deliveryperiod deliveryinterval sp
-        halfhour quarterhour quarter periodo periode viertelstunde periyot
+        halfhour quarterhour quarter periodo tp periode viertelstunde periyot
     """),
     "end": _words("""
         endtime enddatetime intervalend intervalending intervalendtime periodend periodending
