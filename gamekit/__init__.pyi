@@ -17,5 +17,7 @@ from .models.learning import simulate as simulate
 from .monitor import screen as screen
 from .readers.games import read_game as read_game
 from .readers.history import read_bids as read_bids
+from .readers.network_market import read_network_market as read_network_market
+from .readers.offer_book import read_offer_book as read_offer_book
 from .readers.operators import convert as convert
 from .readers.options import ReadOptions as ReadOptions

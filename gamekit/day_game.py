@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from gamekit.equilibria.settle import Settlement
 from gamekit.errors import InputError
 from gamekit.market import Snapshot
 from gamekit.market_game import MarketGame
@@ -73,7 +74,7 @@ class DayGame(MarketGame):
             shortage_mw=float(clearing.shortage_mw.mean()),
         )
 
-    def details(self) -> Mapping[str, Any]:
+    def details(self, settlement: Settlement) -> Mapping[str, Any]:
         cleared = self.cleared(self.as_bid)
         return {
             "objective_as_bid": cleared.clearing.objective,

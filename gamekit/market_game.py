@@ -9,7 +9,7 @@ import itertools
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from functools import cached_property
-from typing import Any, Protocol, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
 
@@ -25,6 +25,9 @@ from payoff.menu import AS_BID
 from payoff.merit_order import Play, idle_payoff
 from payoff.strategies import AS_SUBMITTED, Strategy
 from payoff.tensor import Tensor, refuse_oversize
+
+if TYPE_CHECKING:
+    from gamekit.equilibria.settle import Settlement
 
 # A strategy index for each player. AS_BID stands for bidding as submitted.
 Profile: TypeAlias = tuple[int, ...]
@@ -72,7 +75,7 @@ class MarketGame(PricedGame):
     def play(self, moves: Sequence[Strategy]) -> Play:
         """Clear the market with one move a player. `Play.price` is the market's headline price."""
 
-    def details(self) -> Mapping[str, Any]:
+    def details(self, settlement: "Settlement") -> Mapping[str, Any]:
         """What this kind of market adds to a scenario's JSON."""
         return {}
 

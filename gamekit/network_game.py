@@ -117,11 +117,11 @@ class NetworkGame(MarketGame):
             expected += chance * self.outcome(profile).bus_prices
         return self._named(expected)
 
-    def details(self, settlement: "Settlement | None" = None) -> Mapping[str, Any]:
-        details = {"bus_prices_as_bid": self.bus_prices(self.as_bid).to_dict()}
-        if settlement is not None:
-            details["bus_prices_in_equilibrium"] = self.settled_bus_prices(settlement).to_dict()
-        return details
+    def details(self, settlement: "Settlement") -> Mapping[str, Any]:
+        return {
+            "bus_prices_as_bid": self.bus_prices(self.as_bid).to_dict(),
+            "bus_prices_in_equilibrium": self.settled_bus_prices(settlement).to_dict(),
+        }
 
     def notes(self) -> Sequence[str]:
         notes = []

@@ -44,6 +44,6 @@ def play(snapshot: Snapshot, settings: Settings, market: Market) -> Outcome:
         settlement=settlement,
         advice=recommend(game, settlement),
         correlated_prices=correlated_prices(game) if settings.search.correlated else None,
-        details=game.details(),
+        details=game.details(settlement),
         notes=(*lineup.notes, *game.notes()),
     )
