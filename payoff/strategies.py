@@ -1,6 +1,5 @@
 """What a player can do to its steps."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +7,9 @@ import numpy as np
 from payoff.arrays import FloatArray
 from payoff.errors import MarketError
 from payoff.rules import PRICE_DECIMALS, Rules
+
+# Beyond this, prices no longer keep their six decimals.
+LARGEST_MOVE = 1e9
 
 
 @dataclass(frozen=True)
@@ -19,13 +21,15 @@ class Strategy:
     withheld: float = 0.0
 
     def __post_init__(self) -> None:
-        if not 0 < self.multiplier < math.inf:
+        if not 0 < self.multiplier <= LARGEST_MOVE:
             raise MarketError(
-                f"The multiplier {self.multiplier:g} is not a number above zero. "
-                "Write 0.9 for 10% lower."
+                f"The multiplier {self.multiplier:g} is not a number above zero and up to "
+                f"{LARGEST_MOVE:g}. Write 0.9 for 10% lower."
             )
-        if not math.isfinite(self.markup):
-            raise MarketError(f"The mark-up {self.markup:g} is not a finite number. Correct it.")
+        if not abs(self.markup) <= LARGEST_MOVE:
+            raise MarketError(
+                f"The mark-up {self.markup:g} is not within {LARGEST_MOVE:g} of zero. Correct it."
+            )
         if not 0 <= self.withheld < 1:
             raise MarketError(
                 f"A player cannot withhold {self.withheld:.0%}. "

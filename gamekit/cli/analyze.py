@@ -171,14 +171,14 @@ def _publish(
 
 def _read(bids: BidFiles, network: Path | None) -> tuple[History, Market | None]:
     """The history to play and, unless it clears on one merit order, its market."""
-    from gamekit.readers.offer_book import is_offer_book, read_offer_book
+    from gamekit.readers.offer_book import read_offer_book
 
     if network is not None:
         from gamekit.readers.network_market import read_network_market
 
         nodal = read_network_market(network, bids.read(needs_demand=False), bids.options)
         return nodal.history, nodal
-    if len(bids.paths) == 1 and is_offer_book(bids.paths[0], bids.options):
+    if bids.is_offer_book:
         companions: dict[str, Any] = {
             "costs": bids.costs,
             "contracts": bids.contracts,

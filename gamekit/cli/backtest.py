@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from gamekit.cli.game_options import with_game_options
-from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
 from gamekit.cli.reading import BidFiles, with_history
 
 
@@ -40,6 +40,7 @@ def command(
     from gamekit.report.terminal import progress_bar
 
     history = bids.read()
+    check_outputs(json, out, inputs=history.sources)
     with progress_bar("Walking through the history") as progress:
         result = backtest(
             history,

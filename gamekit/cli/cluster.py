@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from gamekit.cli.game_options import AtOption, with_clustering
-from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
 from gamekit.cli.reading import BidFiles, with_history
 
 
@@ -30,6 +30,7 @@ def command(
     from gamekit.report.terminal import progress_bar
 
     history = bids.read(needs_demand=False)
+    check_outputs(json, out, inputs=history.sources)
     with progress_bar("Clustering snapshots") as progress:
         result = cluster(
             history, at=at, jobs=jobs, progress=progress, price_cap=price_cap, **clustering

@@ -6,7 +6,7 @@ import typer
 
 from gamekit.cli.game_options import with_clustering, with_rules, with_strategies
 from gamekit.cli.groups import option_group
-from gamekit.cli.output import JobsOption, JsonOption, OutOption, publish
+from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
 from gamekit.cli.reading import BidFiles, with_history
 from gamekit.errors import InputError
 
@@ -86,6 +86,7 @@ def command(
     from gamekit.report.terminal import progress_bar
 
     limits, history = Thresholds(**thresholds), bids.read()
+    check_outputs(json, out, inputs=history.sources)
     with progress_bar("Screening") as progress:
         found = screen(
             history, limits, jobs=jobs, progress=progress, **strategies, **rules, **clustering

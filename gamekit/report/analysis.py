@@ -152,28 +152,16 @@ def period_blocks(analysis: Analysis) -> list[Block]:
 
 
 def _gains(analysis: Analysis) -> pd.DataFrame:
-    """Per player: snapshots, those in which it moves, and its total and largest gain."""
-    totals: dict[str, list[float]] = {}
-    clustered = analysis.settings.grouping.players == "clusters"
-    for scenario in analysis.scenarios:
-        advice, names = scenario.outcome.advice, scenario.outcome.lineup.names
-        rows = zip(
-            names, scenario.strategies, advice.strategy.tolist(), advice.gain.tolist(), strict=True
-        )
-        for name, own, index, gain in rows:
-            key = player_kind(name) if clustered else name
-            total = totals.setdefault(key, [0, 0, 0, gain])
-            total[:] = (
-                total[0] + 1,
-                total[1] + (own[index] != AS_SUBMITTED),
-                total[2] + gain,
-                max(total[3], gain),
-            )
-    frame = pd.DataFrame(
-        [
-            (name, int(n), moves / n, gain / n, most)
-            for name, (n, moves, gain, most) in totals.items()
-        ],
-        columns=["player", "snapshots", "moves in", "mean gain", "largest gain"],
+    """A row a player. Clusters change from snapshot to snapshot, so they are joined by kind."""
+    gains = analysis.gains
+    how = dict.fromkeys(("snapshots", "moves", "total_gain"), "sum") | {"largest_gain": "max"}
+    totals = gains.groupby(gains["player"].map(player_kind), sort=False).agg(how)
+    columns = {
+        "snapshots": totals["snapshots"],
+        "moves in": totals["moves"] / totals["snapshots"],
+        "mean gain": totals["total_gain"] / totals["snapshots"],
+        "largest gain": totals["largest_gain"],
+    }
+    return (
+        pd.DataFrame(columns).sort_values("mean gain", ascending=False, kind="stable").reset_index()
     )
-    return frame.sort_values("mean gain", ascending=False, kind="stable")

@@ -13,7 +13,8 @@ def analysis_notes(analysis: Analysis) -> list[str]:
     failures = analysis.failure_notes
     notes = [*history.notes, *analysis.selection_notes, *failures[:MOST_FAILURES_SHOWN]]
     if (more := len(failures) - MOST_FAILURES_SHOWN) > 0:
-        notes.append(f"{wording.count(more, 'more snapshot')} could not be played: see --json.")
+        others = wording.count(more, "more snapshot")
+        notes.append(f"{others} could not be played: see --json, or failures.csv of --out.")
     notes += analysis.context.market.notes
     if settings.grouping.players == "clusters":
         notes.append(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 import shutil
+import sys
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -59,7 +60,7 @@ def held_back(write: Callable[[TextIO], object], stream: TextIO) -> Iterator[Non
     """Draft some text, and send it once the block has ended well: a stream cannot be undone."""
     with tempfile.SpooledTemporaryFile(DRAFT_IN_MEMORY, "w+", encoding="utf-8") as draft:
         with writing("The draft in the temporary folder (TMPDIR)"):
-            write(cast(TextIO, draft))
+            _write(write, cast(TextIO, draft))
             draft.seek(0)
         yield
         shutil.copyfileobj(draft, stream, 1 << 20)
@@ -118,9 +119,15 @@ def _remove_old_drafts(paths: Iterable[Path]) -> None:
 
 
 def _write(content: Content, file: TextIO) -> None:
-    if isinstance(content, pd.DataFrame):
-        write_csv([content], file)
-    elif isinstance(content, str):
-        file.write(content)
-    else:
-        content(file)
+    # Python refuses to print an integer of over 4,300 digits, which a count of equilibria can be.
+    most_digits = sys.get_int_max_str_digits()
+    sys.set_int_max_str_digits(0)
+    try:
+        if isinstance(content, pd.DataFrame):
+            write_csv([content], file)
+        elif isinstance(content, str):
+            file.write(content)
+        else:
+            content(file)
+    finally:
+        sys.set_int_max_str_digits(most_digits)

@@ -1,3 +1,5 @@
+import json
+from decimal import Decimal
 from pathlib import Path
 
 import numpy as np
@@ -163,6 +165,12 @@ def test_a_search_that_runs_out_of_time_is_marked(cli, owned):
     assert not found["complete"] and not found["prices_complete"]
 
 
+def test_a_count_of_thousands_of_digits_is_written_in_full(cli, tmp_path):
+    bids(("A", 1, 10), *((f"U{n}", 99, 1) for n in range(9100))).to_csv(tmp_path / "b.csv")
+    out = cli("analyze", tmp_path / "b.csv", "--demand", 5, "--players", "units", "--json", "-").out
+    assert json.loads(out, parse_int=Decimal)["scenarios"][0]["pure_count"] == 3**9100
+
+
 def test_at_picks_one_snapshot(cli):
     [found] = cli(*THESIS, "--at", "2008-07-13 11:00", "--json", "-").json["scenarios"]
     assert found["demand_mw"] == 2643
@@ -188,6 +196,7 @@ def test_out_writes_the_tables_and_games_that_solve_alike(cli, tmp_path):
         (["--focus", "alder"], 'Did you mean "Alder Power"?'),
         (["--player-strategies", "Brich=1,2"], 'Did you mean "Birch"?'),
         (["--multipliers", "0,1"], "not a number above zero"),
+        (["--multipliers", "1e300"], "up to 1e+09"),
         (["--multipliers", "1,1"], "numbers that all differ"),
         (["--multipliers", "1", "--markups", "1"], "Choose one"),
         (["--withhold", "100%"], "cannot withhold 100%"),
