@@ -1,5 +1,7 @@
 """The steps that a line-up brings to the market."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -19,7 +21,7 @@ def build_stack(snapshot: Snapshot, lineup: Lineup) -> Stack:
     """The steps on the side in demand, each with its player."""
     steps = steps_in_play(snapshot, lineup)
     unit = snapshot.unit[steps]
-    columns = {
+    columns: dict[str, Any] = {
         "player": lineup.player_of_unit[unit],
         "price": snapshot.price[steps],
         "mw": snapshot.mw[steps],

@@ -63,7 +63,7 @@ def _expectations(
     """How a mixed profile comes out, and what each strategy of each player earns against it."""
     players = np.arange(len(probabilities))
     values, payoffs, price = np.zeros(probabilities.shape), np.zeros(len(players)), 0.0
-    for profile in itertools.product(*(np.flatnonzero(own) for own in probabilities)):
+    for profile in itertools.product(*(np.flatnonzero(own).tolist() for own in probabilities)):
         chance, moves = probabilities[players, profile].prod(), game.lone_moves(profile)
         values += chance * moves.utilities[:, :-1]
         payoffs += chance * moves.current_payoffs

@@ -15,7 +15,7 @@ from payoff.merit_order import submit
 def leading_players(scenario: Scenario, most: int = len(COLOURS)) -> list[int]:
     """The players worth a colour: the focus owner, those who gain most alone, then the largest."""
     lineup, advice = scenario.outcome.lineup, scenario.outcome.advice
-    others = [name != scenario.context.settings.grouping.focus for name in lineup.names]
+    others = np.array(lineup.names, dtype=object) != scenario.context.settings.grouping.focus
     order = np.lexsort((-lineup.mw, -np.abs(advice.gain_if_alone), others))
     return order[:most].tolist() if len(order) > most else list(range(len(order)))
 
