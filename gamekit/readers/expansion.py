@@ -33,9 +33,23 @@ def read_system(
     options: ReadOptions | None = None,
     runs: Iterable[str] = (),
 ) -> System:
-    """Read one case of a folder: the one named, or that of `runs`, or else the largest."""
+    """Read one case of a folder: the one named, or that of `runs`, or else the largest.
+
+    Unless a case is named, the rows of all the others are checked too.
+    """
     everything, sources = read_tables(source, options)
     name = choose_case(everything, case, list(runs))
+    system = replace(_system(everything, name), sources=tuple(sources))
+    if case is None and len(cases := everything["cases"].frame) > 1:
+        for other in cases["case"][cases["case"] != name]:
+            if all(len(of_case(everything[key], other).frame) for key in ("firms", "demand")):
+                _system(everything, other)
+        note = f"The folder's cases are {', '.join(cases['case'])}: choose one with --case."
+        return replace(system, notes=(*system.notes, note))
+    return system
+
+
+def _system(everything: dict[str, Table], name: str) -> System:
     tables = {key: of_case(table, name) for key, table in everything.items()}
     for key in ("firms", "demand"):
         if tables[key].frame.empty:
@@ -58,12 +72,9 @@ def read_system(
         _profiles(tables["profiles"], plant, hours),
         _runs(tables["runs"]),
         assumed=any(checks.is_assumed(table.frame) for table in tables.values()),
-        sources=tuple(sources),
     )
     notes = [note for table in tables.values() for note in table.notes]
     notes += _notes(system, tables["demand"])
-    if case is None and len(others := everything["cases"].frame) > 1:
-        notes.append(f"The folder's cases are {', '.join(others['case'])}: choose one with --case.")
     return replace(system, notes=tuple(notes))
 
 

@@ -122,6 +122,7 @@ def test_bad_input_names_its_row(cli, tmp_path, file, old, new, message):
 def test_bad_input_in_a_folder_of_cases_names_its_row(cli, folder, file, old, new, message):
     edit(folder / f"{file}.csv", old, new)
     assert message in refusal(cli("expand", folder, "--case", "tiny3"))
+    assert message in refusal(cli("expand", folder))
 
 
 @pytest.mark.parametrize(
