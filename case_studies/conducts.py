@@ -5,11 +5,17 @@ from pathlib import Path
 
 import pandas as pd
 
-from gamekit.models.cournot import ConductComparison
+from gamekit.models.cournot import ConductComparison, CournotMarket
 from gamekit.readers.table import Column, read_table
 
 KEY = ["conduct", "case", "quantity", "item"]
 Cases = Mapping[str, ConductComparison]
+
+
+def playable(conducts: Mapping[str, str], market: CournotMarket) -> dict[str, str]:
+    """The conducts, less any whose one firm other data lack. Its values then fail, and no other."""
+    known = {"", *market.firms}
+    return {name: text for name, text in conducts.items() if text.partition(":")[2] in known}
 
 
 def case_results(cases: Cases, quantities: Mapping[tuple[str, str], str]) -> pd.DataFrame:

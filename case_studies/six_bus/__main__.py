@@ -9,8 +9,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from case_studies.conducts import beside_expected, best_reply_verdict, case_results, case_summary
+from case_studies.conducts import (
+    beside_expected,
+    best_reply_verdict,
+    case_results,
+    case_summary,
+    playable,
+)
 from case_studies.harness import Comparison, Study, run_study, study_parser
+from gamekit.errors import InputError
 from gamekit.models.cournot import ConductComparison, CournotMarket, MarkupRule, cournot
 from gamekit.readers.cournot import read_market
 from gamekit.report.charts.network import conduct_networks
@@ -101,11 +108,11 @@ def compare(results: pd.DataFrame, data: Path) -> Iterator[Comparison]:
 def compute(options: argparse.Namespace) -> Study:
     """Solve the cases, and say what they show."""
     market = read_market(options.data)
-    cases, unsolved = {"base": cournot(market, BOTH | ONE_STRATEGIC)}, []
+    cases, unsolved = {"base": cournot(market, BOTH | playable(ONE_STRATEGIC, market))}, []
     for case, solve in variants(market).items():
         try:
             cases[case] = solve()
-        except MarketError as error:
+        except (InputError, MarketError) as error:
             # Other data may not carry the fixed loads. That case's values then fail, and no other.
             unsolved.append(Note(f"{case} has no solution: {error}"))
     results = case_results(cases, QUANTITIES)

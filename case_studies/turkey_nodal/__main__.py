@@ -15,6 +15,7 @@ from case_studies.conducts import (
     best_reply_verdict,
     case_results,
     case_summary,
+    playable,
 )
 from case_studies.harness import Comparison, Study, run_study, study_parser
 from gamekit.errors import InputError
@@ -61,8 +62,9 @@ REBUILT = {**dict.fromkeys(PRICES, 0.03), "demand": 1.5, **dict.fromkeys(MONEY, 
 
 def solve_cases(market: CournotMarket, use_ptdf: bool = True) -> Cases:
     """Every conduct, with and without the limits."""
+    conducts = playable(CONDUCTS, market)
     return {
-        case: cournot(market, CONDUCTS, arbitrage=False, limit_scale=scale, use_ptdf=use_ptdf)
+        case: cournot(market, conducts, arbitrage=False, limit_scale=scale, use_ptdf=use_ptdf)
         for case, scale in LIMIT_SCALES.items()
     }
 

@@ -23,6 +23,15 @@ def test_a_case_without_a_solution_fails_alone(study, scale, tmp_path, capsys):
     assert "cannot be served" in capsys.readouterr().out
 
 
+def test_a_conduct_of_a_missing_firm_fails_alone(tmp_path):
+    data = shutil.copytree(data_of("six_bus"), tmp_path / "data")
+    units = data / "generators.csv"
+    units.write_text(units.read_text().replace("F1", "North"))
+    assert run_study("six_bus", "--data", data, "--out", tmp_path) == 1
+    conducts = set(pd.read_csv(tmp_path / "results.csv")["conduct"])
+    assert {"f1_cournot", "f2_cournot"} & conducts == {"f2_cournot"}
+
+
 def test_findings_that_lack_their_runs_fail(tmp_path):
     data = shutil.copytree(data_of("expansion"), tmp_path / "data")
     (data / "runs.csv").write_text("run,case,model\nm3_pc0,italy,2\n")
