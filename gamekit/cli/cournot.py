@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from gamekit.cli.lists import numbers
+from gamekit.cli.lists import names, numbers
 from gamekit.cli.output import JsonOption, OutOption, check_outputs, publish
 from gamekit.cli.panels import option, redeclared
 from gamekit.cli.reading import BidFiles, with_history
@@ -127,7 +127,10 @@ def command(
     source: Any
     if len(bids.paths) == 1 and is_market(bids.paths[0]):
         if bids.demand or bids.costs:
-            raise InputError(f"--demand and --costs go with bids, and {bids.paths[0]} has its own.")
+            raise InputError(
+                f"--demand and --costs go with bids, and {bids.paths[0]} has its own. "
+                "Leave them out."
+            )
         extras = {"contracts": bids.contracts, "owners": bids.owners}
         source = read_market(bids.paths[0], at, bids.options, **extras)
     else:
@@ -135,7 +138,8 @@ def command(
     method: Any = losses.value
     comparison = cournot(
         source,
-        conducts or (),
+        # After a colon, commas part firms and not conducts.
+        [name for text in conducts or () for name in ([text] if ":" in text else names([text]))],
         arbitrage=arbitrage,
         demand_curve=demand_curve.value if demand_curve else None,
         elasticity=elasticity,

@@ -104,11 +104,11 @@ def _setting(comparison: ConductComparison) -> str:
         else "in one market"
     )
     capacity = comparison.capacity_concentration
+    largest = f" and the three largest hold {capacity['cr3_pct']:.0f}%" * (len(market.firms) > 3)
     return (
         f"{wording.when(market.time) + '. ' if market.time else ''}"
         f"{wording.count(len(market.firms), 'firm')} with {wording.amount(market.supply.mw.sum())} "
-        f"MW {place}. By capacity the HHI is {capacity['hhi']:,.0f} and the three largest hold "
-        f"{capacity['cr3_pct']:.0f}%. Money is per hour."
+        f"MW {place}. By capacity the HHI is {capacity['hhi']:,.0f}{largest}. Money is per hour."
     )
 
 

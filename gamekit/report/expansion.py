@@ -11,6 +11,7 @@ from gamekit.models.expansion.recovery import MONEY_TOLERANCE
 from gamekit.models.expansion.sweep import TABLES
 from gamekit.report import wording
 from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
+from gamekit.report.headers import in_words
 
 SETTINGS = {
     "model": "model",
@@ -44,7 +45,8 @@ def expansion_document(result: Expansion, page: bool = False) -> Document:
         runs = [runs[0], runs[-1]] if page else []
     for run in runs:
         blocks += _run(run, result.cournot[run], result.competitive.get(run))
-    blocks += map(Note, _notes(result))
+    if notes := list(_notes(result)):
+        blocks += [Heading("Notes"), *map(Note, notes)]
     labels = {
         "Assumed data": system.assumed,
         "Not converged": not all(e.convergence.converged for e in result.cournot.values()),
@@ -95,7 +97,7 @@ def _sweep(result: Expansion) -> Iterator[Block]:
             yield Text(f"{run}: {_ending(equilibrium)}")
     shown = ["run", "conduct", "mean_price", "added_mw", "energy_twh", "co2_mt", "violation"]
     shown += ["converged", "steps"] if rows["steps"].any() else []
-    yield Table("Totals over all years", rows[shown], FORMATS, max_rows=50)
+    yield in_words(Table("Totals over all years", rows[shown], FORMATS, max_rows=50))
     built = result.table("technologies").query("conduct == 'cournot' and added_mw >= 0.01")
     if len(built):
         yield _crosstab("MW built under Cournot play", built, "run", "tech", list(result.cournot))
@@ -212,7 +214,8 @@ def _in_millions(title: str, rows: pd.DataFrame) -> Table:
     money = [name for name in rows if name.startswith(("profit", "floor", "earned"))]
     rows = rows.assign(**{name: rows[name] / 1e6 for name in money})
     formats = FORMATS | {"added_mw_competitive": FORMATS["added_mw"]}
-    return Table(title + (" (money in million EUR, discounted)" if money else ""), rows, formats)
+    title += " (money in million EUR, discounted)" if money else ""
+    return in_words(Table(title, rows, formats))
 
 
 def _span(first: pd.Series, last: pd.Series, column: str) -> str:

@@ -11,6 +11,7 @@ from gamekit.models.islanding import Islanding, Obstacle, Plan
 from gamekit.models.islanding.area import CONDITIONS
 from gamekit.report import wording
 from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
+from gamekit.report.headers import in_words
 
 SCOPE = (
     "This checks steady-state real power only, at a single node: no flows, voltages or frequency "
@@ -29,6 +30,7 @@ def islanding_document(result: Islanding) -> Document:
         blocks.append(Heading(f"{name}: {wording.count(len(part.plans[0].pattern), 'element')}"))
         blocks += _sweep(part) if len(pairs) > 1 else ()
         blocks += _plan(*pairs[0])
+    blocks.append(Heading("Notes"))
     if len(result.plans) > len(systems):
         blocks.append(Note("--case shows the plan of another case, and --out writes them all."))
     blocks += map(Note, (*result.notes, SCOPE))
@@ -82,7 +84,8 @@ def _sweep(result: Islanding) -> Iterator[Block]:
             yield Chart(
                 title, drawn_by("islanding.sweep_chart", runs), "NF: the island does not survive."
             )
-    yield Table("Verdicts", rows[shown], dict.fromkeys(("xi", "sigma", "tau"), "g"), max_rows=40)
+    formats = dict.fromkeys(("xi", "sigma", "tau"), "g")
+    yield in_words(Table("Verdicts", rows[shown], formats, max_rows=40))
 
 
 def _plan(case: str, plan: Plan) -> Iterator[Block]:
@@ -110,7 +113,8 @@ def _plan(case: str, plan: Plan) -> Iterator[Block]:
         )
     yield Table("Switching plan by substation", _by_substation(plan))
     yield Chart("Kept and tripped, by substation", drawn_by("islanding.switching_chart", plan))
-    yield Table("Reserve conditions", plan.conditions)
+    columns = ["condition", "needed_mw", "held_mw", "spare_mw", "rule"]
+    yield in_words(Table("Reserve conditions", plan.conditions[columns]))
 
 
 def _failure(plan: Plan) -> Iterator[Block]:

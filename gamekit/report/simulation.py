@@ -34,7 +34,7 @@ def simulation_document(simulation: Simulation) -> Document:
     for scenario in simulation.setup.scenarios:
         blocks.append(Text(_finding(simulation, scenario)))
     blocks += [*_price_blocks(simulation), *_generator_blocks(simulation)]
-    blocks += map(Note, _notes(simulation))
+    blocks += [Heading("Notes"), *map(Note, _notes(simulation))]
     labels = [f"{LABEL}, with assumed inputs" if simulation.setup.assumed else LABEL]
     if simulation.days["timed_out"].any():
         labels.append("Some days stopped at the time limit")
@@ -90,7 +90,7 @@ def _finding(simulation: Simulation, scenario: Scenario) -> str:
         said += f", no clear change from {scenario.baseline}."
     else:
         side = "above" if change > 0 else "below"
-        said += f", {_within(abs(change), ci95)} {side} {scenario.baseline}."
+        said += f", which is {_within(abs(change), ci95)} {side} {scenario.baseline}."
     baseline = next(s for s in simulation.setup.scenarios if s.name == scenario.baseline)
     profits = _daily(simulation.profit_effects, scenario.name, "generator")
     for name, bidder in scenario.bidders.items():

@@ -1,20 +1,14 @@
 """`gamekit island`, its bad input, and the case study."""
 
 import shutil
-from pathlib import Path
 
 import pandas as pd
 import pytest
 
 import gamekit
-from tests.studies import data_of, edit, refusal, run_study, values_compared
+from tests.studies import data_of, edited_copy, refusal, run_study, values_compared
 
 DATA = data_of("islanding")
-
-
-@pytest.fixture
-def folder(tmp_path):
-    return Path(shutil.copytree(DATA, tmp_path / "data"))
 
 
 def test_the_study_matches_every_reference_row_and_published_verdict(tmp_path):
@@ -24,7 +18,8 @@ def test_the_study_matches_every_reference_row_and_published_verdict(tmp_path):
     assert counts["Verdicts, against the thesis"] == 80
 
 
-def test_the_study_fails_where_a_result_is_missing_or_wrong(folder, tmp_path):
+def test_the_study_fails_where_a_result_is_missing_or_wrong(tmp_path):
+    folder = shutil.copytree(DATA, tmp_path / "data")
     (folder / "cases.csv").write_text("system,case,xi,sigma,tau\ntiny,1,0.5,1.05,0.05\n")
     assert run_study("islanding", "--data", folder, "--out", tmp_path) == 1
     assert pd.read_csv(tmp_path / "results.csv")["objective_mw"][0] == 23
@@ -80,8 +75,8 @@ def test_running_out_of_time_is_no_verdict(cli):
         ("cases", "0.1,1.05", "0.1,0.95", "row 2: sigma"),
     ],
 )
-def test_bad_input_names_its_row(cli, folder, file, old, new, message):
-    edit(folder / f"{file}.csv", old, new)
+def test_bad_input_names_its_row(cli, tmp_path, file, old, new, message):
+    folder = edited_copy(DATA, tmp_path, file, old, new)
     assert f"{file}.csv, {message}" in refusal(cli("island", folder))
 
 
@@ -102,6 +97,7 @@ def test_bad_options_are_refused(cli, option, value, message):
     assert message in refusal(cli("island", DATA, option, value))
 
 
-def test_an_input_is_never_overwritten(cli, folder):
+def test_an_input_is_never_overwritten(cli, tmp_path):
+    folder = shutil.copytree(DATA, tmp_path / "data")
     failed = cli("island", folder, "--case", 1, "--json", folder / "cases.csv")
     assert "is an input" in failed.err

@@ -54,6 +54,9 @@ def test_names_may_be_listed_repeated_or_quoted():
 
 
 def test_every_list_takes_commas(cli):
+    options = "--conduct", "cournot,monopoly", "--conduct", "fringe:F1,F2", "--json", "-"
+    conducts = cli("cournot", data_of("six_bus"), *options).json["conducts"]
+    assert [conduct["name"] for conduct in conducts] == ["cournot", "monopoly", "fringe:F1,F2"]
     days = cli("simulate", *QUICK["simulate"], "--scenario", "high,standard", "--json", "-").json
     assert {row["scenario"] for row in days["prices"]} == {"low", "high", "standard"}
     options = "--run", "tiny3", "--model", "2,3", "--no-competitive", "--json", "-"
@@ -143,3 +146,9 @@ def test_the_seed_reaches_fictitious_play(cli, tmp_path):
     options = "--method", "fictitious-play", "--json", "-", "--seed"
     assert cli("solve", path, *options, 1).json != cli("solve", path, *options, 2).json
     assert "--seed cannot be" in refusal(cli("solve", path, *options, -1))
+
+
+@pytest.mark.parametrize("command", ["expand", "island"])
+def test_headers_are_words(cli, command):
+    out = cli(command, *QUICK[command]).out
+    assert re.search("(added|needed) MW", out) and "_mw" not in out

@@ -70,6 +70,11 @@ def test_the_map_shows_the_prices_and_the_congested_lines():
     assert sorted(tip.partition("<")[0] for tip in tips) == ["L13: 300.0 MW", "L65: 300.0 MW"]
 
 
+def test_each_map_has_the_whole_width():
+    layout = conduct_networks(cournot(SIX_BUS, ["competitive", "cournot"])).layout
+    assert layout.xaxis.domain == layout.xaxis2.domain == (0, 1)
+
+
 def test_a_large_network_is_drawn_with_its_neighbours_near_each_other():
     grid = synthetic_grid(500, 650, 30)
     network = grid.network.without_losses()

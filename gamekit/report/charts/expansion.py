@@ -15,6 +15,8 @@ CONDUCTS = {"cournot": "Cournot", "competitive": "Perfect competition"}
 # There are often more technologies than colours.
 PATTERNS = ("", "/", ".", "x")
 DASHES = ("solid", "dash", "dot", "dashdot")
+# The top margin, in pixels, that keeps the titles of panels clear of the toolbar.
+BELOW_TOOLS = 55
 
 
 def capacity_chart(cournot: Equilibrium, competitive: Equilibrium | None = None) -> Figure:
@@ -58,7 +60,9 @@ def sweep_chart(summary: pd.DataFrame, setting: str, title: str) -> Figure:
     from gamekit.report.style import colour, styled
 
     panels = {"mean_price": "Mean price, EUR/MWh", "co2_mt": "CO2, Mt", "added_mw": "Built, MW"}
-    figure = make_subplots(1, len(panels), subplot_titles=list(panels.values()))
+    figure = make_subplots(
+        len(panels), 1, shared_xaxes=True, subplot_titles=[*panels.values()], vertical_spacing=0.08
+    )
     for index, (conduct, rows) in enumerate(summary.groupby("conduct", sort=False)):
         rows = rows.sort_values(setting)
         for place, column in enumerate(panels, start=1):
@@ -70,10 +74,11 @@ def sweep_chart(summary: pd.DataFrame, setting: str, title: str) -> Figure:
                 showlegend=place == 1,
                 mode="lines+markers",
                 line={"color": colour(index)},
-                row=1,
-                col=place,
+                row=place,
+                col=1,
             )
-    return styled(figure, title).update_layout(margin_t=55).update_yaxes(rangemode="tozero")
+    styled(figure, height=640).update_xaxes(title_text=title, row=len(panels))
+    return figure.update_layout(margin_t=BELOW_TOOLS).update_yaxes(rangemode="tozero")
 
 
 def _plant(column: str, key: str) -> Callable[[Equilibrium], pd.DataFrame]:
@@ -116,5 +121,6 @@ def _over_the_years(
                 line = {"color": colour(index), "dash": DASHES[variant]}
                 figure.add_scatter(mode="lines+markers", line=line, marker={"size": 5}, **series)
     figure = styled(figure, height=420).update_layout(barmode="relative", yaxis_title=unit)
+    figure.update_layout(margin_t=BELOW_TOOLS).update_annotations(font_size=13)
     figure.update_xaxes(dtick=1 + len(tables[0]) // 8, tickformat="d")
     return figure.update_yaxes(rangemode="tozero")

@@ -43,27 +43,34 @@ def network_map(
     """The network with buses shaded by price and congested lines in red: a panel for each state."""
     panels = states if isinstance(states, Mapping) else {"": states}
     positions = bus_positions(network) if positions is None else positions
-    across = min(len(panels), 2)
-    down = -(-len(panels) // across)
+    # One panel a row: side by side, their labels would collide on a narrow screen.
+    titles = [label(name) for name in panels]
     figure = make_subplots(
-        down,
-        across,
-        subplot_titles=[label(name) for name in panels],
-        horizontal_spacing=0.03,
-        vertical_spacing=0.1 / down,
+        len(panels), 1, subplot_titles=titles, vertical_spacing=0.1 / len(panels)
     )
-    for index, state in enumerate(panels.values()):
+    for row, state in enumerate(panels.values(), start=1):
         for trace in (*_lines(network, state, positions), _buses(network, state, positions)):
-            figure.add_trace(trace, row=index // across + 1, col=index % across + 1)
-    styled(figure, height=down * (520 if across == 1 else 400))
+            figure.add_trace(trace, row=row, col=1)
+    height = 140 + len(panels) * (340 if len(network.buses) <= 12 else 480)
+    styled(figure, height=height)
     # A few buses behind a bottleneck would otherwise take up the whole scale.
     prices = np.concatenate([state.price for state in panels.values()])
     low, high = np.percentile(prices, (0, 100) if len(network.buses) <= MOST_LABELLED else (1, 99))
-    bar = {"title": {"text": "Price"}, "thickness": 12, "len": min(1, 0.9 / down)}
+    bar: dict[str, object] = {
+        "title": {"text": "Price"},
+        "orientation": "h",
+        "y": 0,
+        "yanchor": "top",
+    }
+    bar |= {"thickness": 12, "len": 300, "lenmode": "pixels"}
     shades = {"colorscale": PRICE_SHADES, "colorbar": bar, "cmin": low - 0.01, "cmax": high + 0.01}
     figure.update_layout(showlegend=False, coloraxis=shades, margin_t=60)
     room = 0.24 if len(network.buses) <= 12 else 0.1
-    margin = room * np.maximum(np.ptp(positions, axis=0), 0.3 * np.ptp(positions)) + 1e-9
+    # A label beside a bus needs more room than one above it.
+    margin = (
+        room * np.array([1.2, 1.0]) * np.maximum(np.ptp(positions, axis=0), 0.3 * np.ptp(positions))
+        + 1e-9
+    )
     x_range, y_range = np.c_[positions.min(axis=0) - margin, positions.max(axis=0) + margin]
     figure.update_xaxes(visible=False, range=x_range)
     return figure.update_yaxes(visible=False, range=y_range)

@@ -28,9 +28,7 @@ def mean_prices(simulation: Simulation) -> Figure:
 
 def price_effects(simulation: Simulation) -> Figure:
     """What each scenario does to the mean prices, against its baseline."""
-    effects = simulation.price_effects
-    effects = effects.assign(scenario=effects["scenario"] + " against " + effects["baseline"])
-    figure = _dots(effects, "change", "Change in price, TL/MWh")
+    figure = _dots(simulation.price_effects, "change", "Change, TL/MWh")
     return figure.add_vline(0, line={"color": MUTED, "width": 1}, layer="below", opacity=1)
 
 
@@ -38,9 +36,12 @@ def _dots(table: pd.DataFrame, column: str, title: str) -> Figure:
     figure = Figure()
     for market, name in MARKET_NAMES.items():
         rows = table[(table["period"] == "daily") & (table["market"] == market)]
+        names = rows["scenario"].map(label)
+        if "baseline" in rows:
+            names += "<br>against " + rows["baseline"].map(label)
         figure.add_scatter(
             x=rows[column],
-            y=rows["scenario"].map(label),
+            y=names,
             error_x={"array": rows["ci95"], "thickness": 1.5},
             mode="markers",
             marker_size=9,
@@ -49,7 +50,7 @@ def _dots(table: pd.DataFrame, column: str, title: str) -> Figure:
         )
     figure.update_layout(scattermode="group", scattergap=0.6)
     figure.update_yaxes(type="category", autorange="reversed", showgrid=True)
-    return styled(figure, title, height=140 + 34 * table["scenario"].nunique())
+    return styled(figure, title, height=140 + 40 * table["scenario"].nunique())
 
 
 def prices_by_month(simulation: Simulation, scenarios: Sequence[str]) -> Figure:
