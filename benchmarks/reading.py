@@ -3,7 +3,8 @@
     python -m benchmarks.reading [--days 1 10 365]
 
 The bids are generated: 230 units with one or two steps each, every five minutes, which is the
-size of the Australian market. Each reading runs in a process of its own, for its peak memory.
+size of the Australian market. The real tidy sets follow, where they are present. Each reading runs
+in a process of its own, for its peak memory.
 """
 
 import argparse
@@ -21,8 +22,10 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
-from benchmarks.timing import best_time, duration, print_table
+from benchmarks.real_bids import MARKETS
+from benchmarks.timing import REAL_DATA, best_time, duration, print_table
 from gamekit.readers.history import read_bids
+from gamekit.report import wording
 
 UNITS, OWNERS, STEPS, INTERVALS = 230, 75, 385, 288
 
@@ -77,7 +80,7 @@ class Cost:
 
 
 def measure(path: Path, ours: bool, repeats: int) -> Cost:
-    by_pandas = pd.read_csv if path.suffix == ".csv" else pd.read_parquet
+    by_pandas = pd.read_parquet if path.suffix == ".parquet" else pd.read_csv
     read = partial(read_bids if ours else by_pandas, path)
     before = peak_megabytes()
     read()
@@ -91,32 +94,42 @@ def in_new_process(path: Path, ours: bool, repeats: int) -> Cost:
         return pool.submit(measure, path, ours, repeats).result()
 
 
+def comparison(path: Path, bids: str, steps: int) -> list[str]:
+    """A row of the table: one file, read by both."""
+    repeats = min(40, max(1, 4_500_000 // steps))
+    ours, peer = (in_new_process(path, is_ours, repeats) for is_ours in (True, False))
+    return [
+        {".csv": "CSV", ".parquet": "Parquet", ".gz": "CSV, gzip"}[path.suffix],
+        bids,
+        f"{steps:,}",
+        duration(ours.seconds),
+        duration(peer.seconds),
+        f"{ours.seconds / peer.seconds:.2f}",
+        f"{ours.cpu_seconds / peer.cpu_seconds:.2f}",
+        f"{ours.seconds / steps * 1e9:,.0f} ns",
+        f"{ours.megabytes:,.0f} MB",
+        f"{peer.megabytes:,.0f} MB",
+    ]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--days", type=int, nargs="+", default=[1, 10])
     rows = []
-    for days in parser.parse_args().days:
+    for days in sorted(parser.parse_args().days):
         with tempfile.TemporaryDirectory() as folder:
-            for path in write_bids(Path(folder), days):
-                ours, peer = (in_new_process(path, o, max(1, 40 // days)) for o in (True, False))
-                steps = days * INTERVALS * STEPS
-                rows.append(
-                    [
-                        {".csv": "CSV", ".parquet": "Parquet"}[path.suffix],
-                        days,
-                        f"{steps:,}",
-                        duration(ours.seconds),
-                        duration(peer.seconds),
-                        f"{ours.seconds / peer.seconds:.2f}",
-                        f"{ours.cpu_seconds / peer.cpu_seconds:.2f}",
-                        f"{ours.seconds / steps * 1e9:,.0f} ns",
-                        f"{ours.megabytes:,.0f} MB",
-                        f"{peer.megabytes:,.0f} MB",
-                    ]
+            rows += [
+                comparison(
+                    path, f"{wording.count(days, 'day')}, generated", days * INTERVALS * STEPS
                 )
-    header = ["format", "days", "rows", "read_bids", "pandas", "ratio", "CPU ratio", "a row"]
-    header += ["memory", "pandas' memory"]
-    print_table("Reading and checking tidy bids", header, sorted(rows, key=lambda row: row[:2]))
+                for path in write_bids(Path(folder), days)
+            ]
+    rows.sort(key=lambda row: row[0])
+    for market, name in MARKETS.items():
+        for path in REAL_DATA.glob(f"tidy/{name}_*_bids.csv.gz"):
+            rows.append(comparison(path, market, len(pd.read_csv(path))))
+    header = ["format", "bids", "rows", "read_bids", "pandas", "ratio", "CPU ratio", "a row"]
+    print_table("Reading and checking tidy bids", [*header, "memory", "pandas' memory"], rows)
 
 
 if __name__ == "__main__":

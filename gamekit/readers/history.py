@@ -145,9 +145,11 @@ class _Reading:
 
 
 def _history(steps: pd.DataFrame, declarations: pd.DataFrame | None) -> History:
-    demand = pd.DataFrame({"demand_mw": [np.nan]})
+    columns = {"demand_mw": np.full(1, np.nan)}
     if "time" in steps:
-        demand = pd.DataFrame({"time": steps["time"].cat.categories, "demand_mw": np.nan})
+        times = steps["time"].array.categories
+        columns = {"time": times.copy(deep=True), "demand_mw": np.full(len(times), np.nan)}
+    demand = pd.DataFrame(columns, copy=False)
     return History(steps, demand, declarations=_on_times_of(steps, declarations))
 
 

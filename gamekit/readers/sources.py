@@ -27,6 +27,8 @@ MAX_NESTING = 5
 MAX_RATIO = 400
 RATIO_FREE_BYTES = 100 * 10**6
 HEAD_BYTES = 1 << 16
+# A decompressor makes a new buffer for each read, and a small one stays in the cache.
+_UNPACK_BYTES = 1 << 16
 
 PathName: TypeAlias = str | PathLike[str]
 Kind: TypeAlias = Literal["text", "parquet", "xlsx", "xls"]
@@ -72,7 +74,7 @@ class Member:
 
     def open(self) -> IO[bytes]:
         """A stream of the bytes, which raises InputError if the file is cut short or too large."""
-        return self._opener()
+        return io.BytesIO(self.head) if len(self.head) < HEAD_BYTES else self._opener()
 
     def open_seekable(self) -> IO[bytes]:
         """Like `open`, for formats that are read out of order: Parquet, workbooks and zip."""
@@ -259,14 +261,14 @@ class _Unpacking(io.RawIOBase):
     def buffered(cls, name: str, layers: Opener, allowance: _Allowance) -> IO[bytes]:
         with _reported(name):
             stream, source = layers()
-        return io.BufferedReader(cls(name, stream, source, allowance), HEAD_BYTES)
+        return io.BufferedReader(cls(name, stream, source, allowance))
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         with _reported(self.label):
-            size = self.stream.readinto(buffer)
+            size = self.stream.readinto(memoryview(buffer)[:_UNPACK_BYTES])
         self.count += size
         self.allowance.check(self.count)
         return size

@@ -76,7 +76,7 @@ def _at(steps: pd.DataFrame, place: int) -> str:
 
 def _check_owners(steps: pd.DataFrame, origins: Origins) -> None:
     unit, owner = codes_of(steps, "unit"), codes_of(steps, "owner")
-    last_owner = np.zeros(len(steps["unit"].cat.categories), dtype=owner.dtype)
+    last_owner = np.zeros(len(steps["unit"].array.categories), dtype=owner.dtype)
     last_owner[unit] = owner
     changed = last_owner.take(unit) != owner
     if not changed.any():
@@ -109,7 +109,7 @@ def _check_overlap(steps: pd.DataFrame, origins: Origins) -> None:
 
 def _check_repeated_hour(steps: pd.DataFrame, origins: Origins) -> None:
     """Without offsets, a repeated hour shows only as twice the steps of its neighbours."""
-    times = steps["time"].cat.categories
+    times = steps["time"].array.categories
     if not isinstance(times, pd.DatetimeIndex) or times.tz is not None:
         return
     # Clocks go back early on a Sunday, and 4 January 1970 was one.

@@ -194,7 +194,9 @@ def collect(
 
 
 def _codes(array: pa.DictionaryArray, seen: dict[Any, int]) -> IntArray:
-    values, indices = array.dictionary.to_pylist(), array.indices
+    distinct, indices = array.dictionary, array.indices
+    is_text = pa.types.is_string(distinct.type) or pa.types.is_large_string(distinct.type)
+    values = distinct.to_numpy(zero_copy_only=False).tolist() if is_text else distinct.to_pylist()
     if getattr(array.type.value_type, "tz", None):
         values = [fixed_offset(value) for value in values]
     if indices.null_count:

@@ -10,7 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, islice
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -19,7 +19,7 @@ import pyarrow.csv
 
 from gamekit.errors import InputError
 from gamekit.readers.options import ReadOptions
-from gamekit.readers.sources import HEAD_BYTES, Member
+from gamekit.readers.sources import Member
 from gamekit.readers.tabular.cells import SAMPLE_ROWS, Cells, Sheet, collect
 from gamekit.readers.tabular.decoding import BLOCK_BYTES, MAX_LINE_BYTES, Text
 from gamekit.readers.tabular.headers import find_header, header_cells
@@ -27,6 +27,9 @@ from gamekit.readers.tabular.schema import Schema, row_error
 
 SEPARATORS = ",;\t|"
 _LINE_END = re.compile(rb"\r\n?|\n")
+_CODED = pa.dictionary(pa.int32(), pa.string())
+_HEADER_BLOCK_BYTES = 1 << 13
+_BLOCKS_WITHOUT_THREADS = 4
 _THREADS = min(4, os.cpu_count() or 1)
 
 
@@ -72,7 +75,7 @@ def open_delimited(member: Member, schema: Schema, options: ReadOptions) -> Shee
 
 def _first_lines(text: Text) -> list[str]:
     lines: list[bytes] = []
-    with closing(text.blocks(HEAD_BYTES)) as blocks:
+    with closing(text.blocks(_HEADER_BLOCK_BYTES)) as blocks:
         for block in blocks:
             lines += block.splitlines(keepends=True)
             if len(lines) >= SAMPLE_ROWS:
@@ -155,7 +158,7 @@ class _Body:
         # Arrow's threads must not hold Python's memory: they could outlive the interpreter.
         buffer = pa.allocate_buffer(len(block))
         memoryview(buffer).cast("B")[:] = block
-        types = {str(p): pa.float64() if p in numeric else pa.string() for p in positions}
+        types = {str(p): pa.float64() if p in numeric else _CODED for p in positions}
         unnamed = [str(p) for p in range(self.named, len(self.headers))]
         types |= dict.fromkeys(unnamed, pa.string())
         try:
@@ -186,10 +189,7 @@ class _Body:
             return None
         if any(table[name].unique().to_pylist() != [""] for name in unnamed):
             return None
-        arrays = {position: table[str(position)].chunk(0) for position in positions}
-        return {
-            p: array if p in numeric else array.dictionary_encode() for p, array in arrays.items()
-        }
+        return {position: table[str(position)].chunk(0) for position in positions}
 
     def _by_python(
         self, block: bytes, positions: Sequence[int], numeric: Collection[int], first_row: int
@@ -254,13 +254,11 @@ def _in_threads(
     parse: Callable[[bytes], Any], blocks: Iterator[bytes]
 ) -> Iterator[tuple[bytes, Any]]:
     """Each block with its parsing, in order. Only a few blocks are in memory at a time."""
-    first = list(islice(blocks, 2))
-    if len(first) < 2:
-        yield from ((block, parse(block)) for block in first)
-        return
+    # A new thread has to fault in memory of its own, which a day of bids does not repay.
+    yield from ((block, parse(block)) for block in islice(blocks, _BLOCKS_WITHOUT_THREADS))
     with ThreadPoolExecutor(_THREADS) as pool:
         waiting: deque[Future[tuple[bytes, Any]]] = deque()
-        for block in chain(first, blocks):
+        for block in blocks:
             waiting.append(pool.submit(lambda text: (text, parse(text)), block))
             if len(waiting) > _THREADS:
                 yield waiting.popleft().result()

@@ -5,9 +5,9 @@ import unicodedata
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from gamekit.readers.tabular.cells import Field, recode, shown
 from gamekit.readers.tabular.schema import Column
@@ -18,6 +18,7 @@ _UNSEEN = re.compile("\x1b\\[[\\d;]*m|[\x00-\x08\x0e-\x1f\x7f\xad\u200b\u200e\u2
 _SPACES = re.compile("[\t-\r\xa0\u2007\u202f]+")
 # The apostrophe that keeps a spreadsheet from running a name as a formula.
 _GUARD = re.compile(r"^'(?='*[=+\-@])")
+_STR = pd.StringDtype("pyarrow", na_value=np.nan)
 
 
 def clean_name(value: Any, guarded: bool = True) -> str:
@@ -59,13 +60,13 @@ def parse_names(field: Field, column: Column, guarded: bool) -> Any:
 
 def named(codes: IntArray, names: Sequence[str], missing: str | None = None) -> pd.Categorical:
     """The categorical of `names[codes]`, in name order. Names may repeat."""
-    array = pa.array(names, pa.large_string())
-    distinct = array.unique().sort()
-    if missing in names:
-        distinct = distinct.filter(pc.not_equal(distinct, missing))
-    places = pc.index_in(array, distinct).fill_null(-1).to_numpy()
-    categories = pd.Index(pd.array(distinct, dtype="str"))
-    return pd.Categorical.from_codes(recode(codes, places), categories, validate=False)
+    distinct = sorted(set(names) - {missing})
+    places = {name: place for place, name in enumerate(distinct)}
+    # Made from Arrow's strings, the categories need no inference by pandas.
+    strings = pd.arrays.ArrowStringArray(pa.array(distinct, pa.large_string()), dtype=_STR)
+    dtype = pd.CategoricalDtype(pd.Index(strings, copy=False))
+    codes = recode(codes, [places.get(name, -1) for name in names])
+    return pd.Categorical.from_codes(codes, dtype=dtype, validate=False)
 
 
 def choice(word: str, column: Column) -> str | None:
