@@ -75,6 +75,10 @@ def _comparisons(study: Study) -> Iterator[Comparison]:
         yield Comparison("The remaining comparisons could not be made", pd.DataFrame([row]))
 
 
+def _verdict(rows: pd.DataFrame) -> str:
+    return f"{rows['ok'].sum():,} of {len(rows):,} values are within tolerance."
+
+
 def run_study(compute: Callable[[argparse.Namespace], Study], options: argparse.Namespace) -> int:
     """Run a study. The exit status is 1 for a value outside its tolerance, 2 for bad input."""
     try:
@@ -82,20 +86,19 @@ def run_study(compute: Callable[[argparse.Namespace], Study], options: argparse.
         inputs = list(options.data.iterdir())
         write_files({options.out / "results.csv": study.results}, inputs)
         checked = {comparison.title: comparison.checked for comparison in _comparisons(study)}
-        blocks = [*study.blocks]
+        everything = pd.concat(checked, names=["comparison"]).reset_index(level=0)
+        blocks = [Text(_verdict(everything)), *study.blocks]
         for title, rows in checked.items():
             digits = dict.fromkeys(("expected", "computed"), ",.10g")
             formats = digits | dict.fromkeys(("tolerance", "error"), ".3g")
-            verdict = f"{rows['ok'].sum():,} of {len(rows):,} values are within tolerance."
             table = Table("Nearest to their tolerance first", rows, formats, max_rows=12)
-            blocks += [Heading(title), Text(verdict), table]
+            blocks += [Heading(title), Text(_verdict(rows)), table]
         document = Document(study.title, blocks, study.labels)
-        everything = pd.concat(checked, names=["comparison"]).reset_index(level=0)
         files = {"comparison.csv": everything, "report.html": render_html(document)}
         write_files({options.out / name: content for name, content in files.items()}, inputs)
     except (InputError, MarketError) as error:
         print(f"Error: {error}", file=sys.stderr)
         return 2
     show(document)
-    print(f"Results and figures are in {options.out}")
+    print(f"In all, {_verdict(everything)} Results and figures are in {options.out}")
     return 0 if everything["ok"].all() else 1

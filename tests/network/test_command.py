@@ -95,9 +95,10 @@ def test_real_bids_under_competition_give_the_merit_order_price(cli, shared):
 
 
 @pytest.mark.parametrize(("name", "count"), [("six_bus", 606), ("turkey_nodal", 1031)])
-def test_the_study_reproduces(name, count, tmp_path):
+def test_the_study_reproduces(name, count, tmp_path, capsys):
     assert run_study(name, "--out", tmp_path) == 0
     assert len(pd.read_csv(tmp_path / "comparison.csv")) == count
+    assert f"In all, {count:,} of {count:,} values" in capsys.readouterr().out
     results = pd.read_csv(tmp_path / "results.csv")
     assert list(results) == ["conduct", "case", "quantity", "item", "value"]
     assert not results.duplicated(list(results)[:4]).any()
