@@ -111,5 +111,10 @@ def _next_commands(conversion: Conversion, out: Path) -> Iterator[str]:
         return
     analyze += f" --demand {shlex.quote(str(out / 'demand.csv'))}"
     yield analyze
-    if conversion.lines is not None:
+    if conversion.lines is not None and _all_on_buses(conversion):
         yield f"{analyze} --network {shlex.quote(str(out))}"
+
+
+def _all_on_buses(conversion: Conversion) -> bool:
+    bus = conversion.bids["bus"]
+    return not (bus.isna() | (bus == "")).any()

@@ -1,8 +1,18 @@
+import pandas as pd
 import pytest
 
 from gamekit import InputError
 from gamekit.readers.network import read_network
-from tests.operators.files import archive, dispatch, nz_offers, registration, report, said, steps
+from tests.operators.files import (
+    archive,
+    dispatch,
+    nz_offers,
+    registration,
+    report,
+    said,
+    steps,
+    times,
+)
 
 ENDS = ["2024/01/10 12:05:00", "2024/01/10 12:10:00"]
 UNITS = [("COAL", [10], 500, [500]), ("GAS", [90], 500, [500])]
@@ -43,6 +53,19 @@ def test_the_network_reader_takes_what_is_written(converted, tmp_path):
     loads = dict(zip(network.buses, network.load_at(network.times[1]), strict=True))
     assert loads == {"VIC1": 130, "SA1": 80}
     assert list(conversion.demand["demand_mw"]) == [170, 200]
+
+
+def test_the_network_is_for_the_times_of_a_users_demand(converted):
+    demand = pd.DataFrame({"time": ["2024-01-10 12:05"], "demand_mw": [50]})
+    conversion = converted(report(market()), LISTED, demand=demand)
+    assert times(conversion.lines) == times(conversion.loads) == ["2024-01-10T12:05:00"]
+
+
+def test_the_network_is_suggested_only_if_every_unit_has_a_bus(cli, save, tmp_path):
+    partly = registration(("COAL", "Brown", "VIC1", "Generator", "Scheduled"))
+    for listed, suggested in ((LISTED, True), (partly, False)):
+        run = cli("convert", *save(report(market()), listed), "--out", tmp_path / "out")
+        assert ("--network" in run.out) == suggested
 
 
 def test_a_link_with_unknown_ends_costs_only_the_network(converted):

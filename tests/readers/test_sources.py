@@ -4,23 +4,15 @@ import bz2
 import gzip
 import io
 import lzma
-import zipfile
 
 import pytest
 
 from gamekit.readers import sources
 from gamekit.readers.tabular import cells
+from tests.operators.files import zipped
 from tests.readers.saved import CLEAN, STEPS, frame, steps
 
 TEXT = CLEAN.encode()
-
-
-def zipped(files):
-    archive = io.BytesIO()
-    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as writer:
-        for name, content in files.items():
-            writer.writestr(name, content)
-    return archive.getvalue()
 
 
 def workbook():

@@ -59,8 +59,15 @@ def test_a_readme_that_lists_the_columns_is_not_bids(tmp_path):
     assert len(read_bids(tmp_path)) == 2
 
 
-@pytest.mark.parametrize("command", ["analyze", "cluster", "screen"])
-def test_results_written_beside_the_bids_are_not_bids(cli, tmp_path, command):
-    FRAME.to_csv(tmp_path / "bids.csv", index=False)
-    assert cli(command, tmp_path / "bids.csv", "--demand", 1, "--out", tmp_path).status == 0
-    assert len(read_bids(tmp_path, 1).bids) == 2
+@pytest.mark.parametrize(
+    "command", ["analyze", "cluster", "screen", "backtest --focus NA --lag 1h"]
+)
+def test_results_written_beside_the_bids_are_neither_bids_nor_demand(cli, tmp_path, command):
+    bids = pd.concat([FRAME, FRAME.assign(time=HOURS[::-1])])
+    bids.to_csv(tmp_path / "bids.csv", index=False)
+    for _ in range(2):
+        assert cli(*command.split(), tmp_path, "--demand", 1, "--out", tmp_path).status == 0
+    history = read_bids(tmp_path)
+    assert len(history.bids) == 4
+    assert history.demand["demand_mw"].isna().all()
+    assert not history.notes

@@ -28,9 +28,12 @@ from gamekit.report import wording
 STEP_COLUMNS = ("time", "unit", "owner", "side", "price", "mw", "cost", "bus", "loss_factor")
 # A first line with our own names, which spares importing the operators' readers.
 _OUR_HEADER = re.compile(rb"(?=[^\r\n]*\bunit\b)(?=[^\r\n]*price)(?=[^\r\n]*mw)")
-
-# Tables that `--out` writes, perhaps beside the bids, and that have some of their columns.
-_OUR_RESULTS = re.compile(rb"scenario,time,|time,(?:rank,)?unit,(?:owner,kind,|cluster\r?\n)")
+# Headers of the tables that `--out` writes, some of which have the columns of bids or of demand.
+_OUR_TABLES = re.compile(
+    rb"scenario,time,(?:set,|player,(?:unit,owner,mw\s|units,|strategy,)|demand_mw,players,)"
+    rb"|time,(?:line,from_bus,|bus,demand_mw,|cluster,name,|unit,cluster\s|advice,)"
+    rb"|[\w,]*,(?:price_reset|partner|expected_gain|mean_gain|price_effect|advice_ahead)\b"
+)
 
 
 @dataclass
@@ -50,13 +53,13 @@ class BidTables:
         for number, frame in enumerate(frames, 1):
             name = "the DataFrame of bids" if len(frames) == 1 else f"DataFrame {number} of bids"
             self.steps.append(read_steps(open_frame(frame, name), self.options))
-        files = list(members(paths))
-        self.paths = list(dict.fromkeys(file.path for file in files))
         # What was named must be of use. What merely lay in a folder or an archive need not be.
         given = set(map(str, paths))
+        files = [file for file in members(paths) if file.name in given or not _is_our_output(file)]
+        self.paths = list(dict.fromkeys(file.path for file in files))
         operators, strangers, beside = [], [], []
         for file in files:
-            if file.name not in given and _is_about_bids(file):
+            if file.name not in given and file.is_readme:
                 beside.append(file)
             elif _is_an_operators(file):
                 operators.append(file)
@@ -151,10 +154,10 @@ class BidTables:
         return steps, pd.concat(declared, ignore_index=True)
 
 
-def _is_about_bids(file: Member) -> bool:
-    """Whether a file describes bids or results from them, and so may look like a table of them."""
-    is_result = _OUR_RESULTS.match(file.head) and file.path.with_name("report.html").exists()
-    return file.is_readme or bool(is_result)
+def _is_our_output(file: Member) -> bool:
+    """Whether a file is a report, a result or a network that `--out` wrote."""
+    report = file.path.with_name("report.html")
+    return (file.path == report or bool(_OUR_TABLES.match(file.head))) and report.exists()
 
 
 def _is_an_operators(file: Member) -> bool:

@@ -68,6 +68,8 @@ def convert(
         conversion,
         bids=added.bids,
         demand=added.demand,
+        lines=_during(conversion.lines, added.bids),
+        loads=_during(conversion.loads, added.bids),
         assumptions=conversion.assumptions + added.assumptions,
         sources=conversion.sources + added.sources,
     )
