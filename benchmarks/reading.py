@@ -97,7 +97,12 @@ def in_new_process(path: Path, ours: bool, repeats: int) -> Cost:
 def comparison(path: Path, bids: str, steps: int) -> list[str]:
     """A row of the table: one file, read by both."""
     repeats = min(40, max(1, 4_500_000 // steps))
-    ours, peer = (in_new_process(path, is_ours, repeats) for is_ours in (True, False))
+    # In turns, so that a busy spell of the machine does not fall on one of them alone.
+    rounds = [
+        [in_new_process(path, is_ours, repeats) for is_ours in (True, False)]
+        for _ in range(3 if repeats > 1 else 1)
+    ]
+    ours, peer = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True))
     return [
         {".csv": "CSV", ".parquet": "Parquet", ".gz": "CSV, gzip"}[path.suffix],
         bids,

@@ -38,7 +38,7 @@ def run() -> None:
     """The entry point: `main`, in a process that does nothing else."""
     # Imports make many objects that live to the end. Scanning them again and again, and once more
     # at exit, would take a fifth of a short run.
-    gc.set_threshold(200_000)
+    gc.set_threshold(1_000_000)
     try:
         main()
     finally:

@@ -69,8 +69,9 @@ class Member:
 
     @property
     def is_readme(self) -> bool:
-        """Whether this is the page about a folder, which may well quote its tables' headers."""
-        return Path(self.name).name.casefold().startswith("readme")
+        """Whether this is a page about a folder, which may well quote its tables' headers."""
+        name = Path(self.name).name.casefold()
+        return name.startswith("readme") or name.endswith(".md")
 
     def open(self) -> IO[bytes]:
         """A stream of the bytes, which raises InputError if the file is cut short or too large."""
@@ -107,7 +108,7 @@ def members(paths: PathName | Iterable[PathName]) -> Iterator[Member]:
 def expanded(paths: Iterable[PathName]) -> list[Path]:
     """Paths with `~` and `*` filled in, as neither Python nor a Windows shell does."""
     found: list[Path] = []
-    for path in map(os.fspath, paths):
+    for path in (os.fspath(name) for name in paths):
         pattern = os.path.expanduser(path)  # noqa: PTH111 (never raises, unlike Path)
         alike = [] if os.path.lexists(path) else sorted(glob.glob(pattern))  # noqa: PTH207
         found += map(Path, alike or [path])
@@ -119,7 +120,9 @@ def _files(path: Path) -> list[Path]:
         if not path.exists():
             from difflib import get_close_matches
 
-            alike = get_close_matches(path.name, [file.name for file in path.parent.glob("*")])
+            alike = get_close_matches(
+                path.name, [file.name for file in path.parent.glob("*")], cutoff=0.8
+            )
             hint = f" {suggestion(path.name, alike)}" if alike else ""
             raise InputError(f"{path}: no such file. Check the path.{hint}")
         if not path.is_dir():

@@ -90,8 +90,8 @@ def layout_of(headers: tuple[str, ...]) -> Layout:
         named.setdefault(_name(measure, side if sided else None, number), []).append(header)
     steps = {(side or "" if sided else "", number or 0) for _, side, number in parts.values()}
     bands = [
-        Band(*(_name(m, side, number if numbered else None) for m in _MEASURES), side or None)
-        for side, number in sorted(steps)
+        Band(_name("price", side, number), _name("mw", side, number), side or None)
+        for side, number in ((side, n if numbered else None) for side, n in sorted(steps))
     ]
     columns = [
         Column(name, blank_ok=True, minimum=minimum, synonyms=tuple(named.get(name, ())))

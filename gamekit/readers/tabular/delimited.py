@@ -10,7 +10,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -29,7 +28,6 @@ SEPARATORS = ",;\t|"
 _LINE_END = re.compile(rb"\r\n?|\n")
 _CODED = pa.dictionary(pa.int32(), pa.string())
 _HEADER_BLOCK_BYTES = 1 << 13
-_BLOCKS_WITHOUT_THREADS = 4
 _THREADS = min(4, os.cpu_count() or 1)
 
 
@@ -254,11 +252,13 @@ def _in_threads(
     parse: Callable[[bytes], Any], blocks: Iterator[bytes]
 ) -> Iterator[tuple[bytes, Any]]:
     """Each block with its parsing, in order. Only a few blocks are in memory at a time."""
-    # A new thread has to fault in memory of its own, which a day of bids does not repay.
-    yield from ((block, parse(block)) for block in islice(blocks, _BLOCKS_WITHOUT_THREADS))
     with ThreadPoolExecutor(_THREADS) as pool:
         waiting: deque[Future[tuple[bytes, Any]]] = deque()
         for block in blocks:
+            # A small table is one short block, which does not repay the start of a thread.
+            if not waiting and len(block) < BLOCK_BYTES // 2:
+                yield block, parse(block)
+                continue
             waiting.append(pool.submit(lambda text: (text, parse(text)), block))
             if len(waiting) > _THREADS:
                 yield waiting.popleft().result()

@@ -89,4 +89,4 @@ def _ends_in_its_sum(raw: Raw) -> bool:
     if isinstance(raw, Coded):
         ways = np.array([readings(value) for value in raw.values]).T
         return any(_ends_in_its_sum(way.take(raw.codes)) for way in ways)
-    return np.count_nonzero(raw[:-1]) > 1 and bool(np.isclose(np.nansum(raw[:-1]), raw[-1]))
+    return bool(np.count_nonzero(raw[:-1]) > 1 and np.isclose(np.nansum(raw[:-1]), raw[-1]))
