@@ -6,6 +6,7 @@ from contextlib import closing
 from typing import TypeAlias, TypeVar
 
 from gamekit.errors import InputError
+from gamekit.option_checks import require
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -26,8 +27,7 @@ def run_in_order(
 
     The function, with whatever it holds, is sent to each process once.
     """
-    if jobs < 1:
-        raise InputError(f'--jobs cannot be "{jobs}". Give a whole number of 1 or more.')
+    require(jobs >= 1, "jobs", jobs, "a whole number of 1 or more")
     total = len(tasks) if isinstance(tasks, Sized) else None
     if jobs == 1 or total in (0, 1):
         results = (function(task) for task in tasks)

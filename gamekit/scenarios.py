@@ -10,6 +10,7 @@ import pandas as pd
 
 from gamekit.errors import InputError
 from gamekit.market import History
+from gamekit.option_checks import require
 
 Time: TypeAlias = str | datetime
 
@@ -26,8 +27,7 @@ def select_scenarios(
     history: History, scenarios: str = "auto", at: Time | Sequence[Time] | None = None
 ) -> Selection:
     """The snapshots `at` some times, or all, or for each direction the largest and the typical."""
-    if scenarios not in ("auto", "all"):
-        raise InputError(f'--scenarios cannot be "{scenarios}". Give auto or all.')
+    require(scenarios in ("auto", "all"), "scenarios", scenarios, "auto or all")
     demand_mw = history.demand["demand_mw"].to_numpy(dtype=float)
     if np.isnan(demand_mw).all():
         raise InputError('There is no demand. Give one: a table, MW, or a share such as "75%".')

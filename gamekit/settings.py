@@ -8,6 +8,7 @@ from typing import Any, Literal, TypedDict, Unpack, get_args, get_origin
 from clustering.curves import AreaRule, PriceScale
 from clustering.hierarchy import Linkage
 from gamekit.errors import InputError, suggestion
+from gamekit.option_checks import require, require_time_limit
 from payoff.rules import Rules
 from payoff.strategies import Strategy
 
@@ -46,13 +47,13 @@ class Grouping:
         for option in fields(self):
             value, choices = getattr(self, option.name), get_args(option.type)
             if get_origin(option.type) is Literal:
-                _require(value in choices, option.name, value, "one of " + ", ".join(choices))
+                require(value in choices, option.name, value, "one of " + ", ".join(choices))
         counts = {"top": self.top, "clusters": self.clusters, "segments": self.segments}
         for name, count in counts.items():
             if (name, count) not in (("top", None), ("clusters", "auto")):
-                _require(_is_count(count), name, count, "a whole number of 1 or more")
-        _require(self.segments <= 1000, "segments", self.segments, "at most 1000")
-        _require(0 <= self.outlier_share < 1, "outlier_share", self.outlier_share, "0 to under 1")
+                require(_is_count(count), name, count, "a whole number of 1 or more")
+        require(self.segments <= 1000, "segments", self.segments, "at most 1000")
+        require(0 <= self.outlier_share < 1, "outlier_share", self.outlier_share, "0 to under 1")
         if self.price_scale == "cap" and not (self.price_cap or 0) > 0:
             raise InputError("--price-scale cap needs the market's cap. Give it with --price-cap.")
 
@@ -88,9 +89,9 @@ class Search:
     correlated: bool = False
 
     def __post_init__(self) -> None:
-        _require(0 <= self.epsilon < math.inf, "epsilon", self.epsilon, "a number of zero or more")
-        _require(self.time_limit > 0, "time_limit", self.time_limit, "seconds above zero")
-        _require(_is_count(self.max_sets), "max_sets", self.max_sets, "a whole number of 1 or more")
+        require(0 <= self.epsilon < math.inf, "epsilon", self.epsilon, "a number of zero or more")
+        require_time_limit(self.time_limit)
+        require(_is_count(self.max_sets), "max_sets", self.max_sets, "a whole number of 1 or more")
 
 
 class Options(TypedDict, total=False):
@@ -140,7 +141,7 @@ def make_settings(**options: Unpack[Options]) -> Settings:
     for name in options.keys() - Options.__annotations__.keys():
         raise TypeError(f'There is no option "{name}". {suggestion(name, Options.__annotations__)}')
     method = options.get("method") or "standard"
-    _require(method in METHODS, "method", method, " or ".join(METHODS))
+    require(method in METHODS, "method", method, " or ".join(METHODS))
     given = METHODS[method] | {name: value for name, value in options.items() if value is not None}
     # Ranking idleness last belongs to the published payoff, and goes when another is chosen.
     given.setdefault("idle_last", given.get("payoff", "") == METHODS[method].get("payoff"))
@@ -162,7 +163,7 @@ def _strategies(given: Mapping[str, Any]) -> Strategies:
         moves: list[dict[str, float]] = [{}]
         for option, values in numbers.items():
             distinct = 0 < len(values) == len(set(values))
-            _require(distinct, option, ",".join(map(str, values)), "numbers that all differ")
+            require(distinct, option, ",".join(map(str, values)), "numbers that all differ")
             moves = [move | {kinds[option]: float(value)} for move in moves for value in values]
         return tuple(Strategy(**move) for move in moves)
 
@@ -175,8 +176,3 @@ def _strategies(given: Mapping[str, Any]) -> Strategies:
 
 def _is_count(value: Any) -> bool:
     return hasattr(value, "__index__") and value >= 1
-
-
-def _require(holds: bool, option: str, value: object, cure: str) -> None:
-    if not holds:
-        raise InputError(f'--{option.replace("_", "-")} cannot be "{value}". Give {cure}.')

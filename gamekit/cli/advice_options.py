@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
-
 from gamekit.cli.groups import option_group
 from gamekit.cli.lists import numbers
+from gamekit.cli.panels import option
 from gamekit.errors import InputError
 
 if TYPE_CHECKING:
@@ -53,8 +52,7 @@ class Extras:
 
 
 def _option(name: str, metavar: str | None, text: str, **more: Any) -> Any:
-    panel = "Advice under uncertainty"
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel=panel, **more)
+    return option("Advice under uncertainty", metavar, text, name, **more)
 
 
 def _extras(

@@ -2,32 +2,30 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from gamekit.cli.game_options import with_game_options
 from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
+from gamekit.cli.panels import option
 from gamekit.cli.reading import BidFiles, with_history
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text, rich_help_panel="Backtest")
 
 
 @with_history
 @with_game_options
 def command(
     bids: BidFiles,
-    lag: Annotated[str, _option("TIME", "How old rivals' bids are when they become known.")] = "1h",
+    lag: Annotated[
+        str, option("Backtest", "TIME", "How old rivals' bids are when they become known.")
+    ] = "1h",
     warm_up: Annotated[
-        str, _option("TIME", "Learn from this much at the start, but do not score it.")
+        str, option("Backtest", "TIME", "Learn from this much at the start, but do not score it.")
     ] = "0",
     window: Annotated[
-        str, _option("TIME", "How far back forecast errors and gains are averaged.")
+        str, option("Backtest", "TIME", "How far back forecast errors and gains are averaged.")
     ] = "24h",
     next_demand: Annotated[
-        float | None, _option("MW", "The demand expected one lag after the last snapshot.")
+        float | None,
+        option("Backtest", "MW", "The demand expected one lag after the last snapshot."),
     ] = None,
-    seed: Annotated[int, _option("N", "The seed of the bootstrap.")] = 0,
+    seed: Annotated[int, option("Backtest", "N", "The seed of the bootstrap.")] = 0,
     *,
     options: Any,
     jobs: JobsOption = 1,

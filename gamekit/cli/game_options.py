@@ -2,55 +2,47 @@
 
 from typing import Annotated, Any
 
-import typer
-
 from gamekit.cli.groups import option_group
 from gamekit.cli.lists import numbers
+from gamekit.cli.panels import option
 from gamekit.errors import InputError
 
-
-def _option(panel: str, metavar: str | None, text: str, *names: str) -> Any:
-    return typer.Option(
-        *names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False
-    )
-
-
 AtOption = Annotated[
-    list[str] | None, _option("Scenarios", "TIME", "The snapshot that starts then. Repeatable.")
+    list[str] | None, option("Scenarios", "TIME", "The snapshot that starts then. Repeatable.")
 ]
 
 
 def _clustering(
     method: Annotated[
-        str | None, _option("Method", "standard|published", "The defaults of the options marked *.")
+        str | None, option("Method", "standard|published", "The defaults of the options marked *.")
     ] = None,
     clusters: Annotated[
         str | None,
-        _option(
+        option(
             "Clustering", "N|auto", "How many clusters (3), or the number with the best silhouette."
         ),
     ] = None,
     segments: Annotated[
-        int | None, _option("Clustering", "N", "Segments on each side of a curve (5).")
+        int | None, option("Clustering", "N", "Segments on each side of a curve (5).")
     ] = None,
     linkage: Annotated[
         str | None,
-        _option("Clustering", "NAME", "ward (the default), single, complete, average or centroid."),
+        option("Clustering", "NAME", "ward (the default), single, complete, average or centroid."),
     ] = None,
     price_scale: Annotated[
         str | None,
-        _option(
+        option(
             "Clustering",
             "NAME",
             "* percentile (the default), or a share of the highest price or of the cap.",
         ),
     ] = None,
     area: Annotated[
-        str | None, _option("Clustering", "exact|trapezoid", "* How a segment's area is taken.")
+        str | None, option("Clustering", "exact|trapezoid", "* How a segment's area is taken.")
     ] = None,
     outlier_share: Annotated[
         float | None,
-        _option("Clustering", "SHARE", "Set aside clusters under this share of the MW (0.01)."),
+        option("Clustering", "SHARE", "Set aside clusters under this share of the MW (0.01)."),
     ] = None,
 ) -> dict[str, Any]:
     given = dict(locals())
@@ -59,14 +51,14 @@ def _clustering(
 
 def _players(
     players: Annotated[
-        str | None, _option("Players", "clusters|owners|units", "Who plays (clusters).")
+        str | None, option("Players", "clusters|owners|units", "Who plays (clusters).")
     ] = None,
     top: Annotated[
-        int | None, _option("Players", "N", "Only the N largest play; the rest bid as submitted.")
+        int | None, option("Players", "N", "Only the N largest play; the rest bid as submitted.")
     ] = None,
     focus: Annotated[
         str | None,
-        _option(
+        option(
             "Players",
             "OWNER",
             "Make this owner one player, and form the others from the remaining units.",
@@ -74,7 +66,7 @@ def _players(
     ] = None,
     curves: Annotated[
         str | None,
-        _option(
+        option(
             "Players",
             "steps|pooled",
             "* A player bids its members' steps, or their summed MW at mean prices.",
@@ -82,7 +74,7 @@ def _players(
     ] = None,
     outliers: Annotated[
         str | None,
-        _option("Players", "fringe|removed", "* Outliers bid as submitted, or leave the market."),
+        option("Players", "fringe|removed", "* Outliers bid as submitted, or leave the market."),
     ] = None,
 ) -> dict[str, Any]:
     return dict(locals())
@@ -90,15 +82,15 @@ def _players(
 
 def _strategies(
     multipliers: Annotated[
-        str | None, _option("Strategies", "K,K,...", "Factors on a player's prices (1.1,1.0,0.9).")
+        str | None, option("Strategies", "K,K,...", "Factors on a player's prices (1.1,1.0,0.9).")
     ] = None,
     markups: Annotated[
         str | None,
-        _option("Strategies", "M,M,...", "Amounts added to its prices, in place of multipliers."),
+        option("Strategies", "M,M,...", "Amounts added to its prices, in place of multipliers."),
     ] = None,
     withhold: Annotated[
         str | None,
-        _option(
+        option(
             "Strategies",
             "0,10%",
             "Shares of its MW held back; with multipliers or mark-ups, every pair.",
@@ -114,22 +106,22 @@ def _strategies(
 
 def _rules(
     payoff: Annotated[
-        str | None, _option("Market rules", "profit|revenue", "* What a player maximises.")
+        str | None, option("Market rules", "profit|revenue", "* What a player maximises.")
     ] = None,
     pricing: Annotated[
         str | None,
-        _option("Market rules", "uniform|pay-as-bid", "One price for all, or each step its own."),
+        option("Market rules", "uniform|pay-as-bid", "One price for all, or each step its own."),
     ] = None,
     price_floor: Annotated[
-        float | None, _option("Market rules", "PRICE", "The lowest price allowed.")
+        float | None, option("Market rules", "PRICE", "The lowest price allowed.")
     ] = None,
     price_cap: Annotated[
         float | None,
-        _option("Market rules", "PRICE", "The highest price allowed, and the price in a shortage."),
+        option("Market rules", "PRICE", "The highest price allowed, and the price in a shortage."),
     ] = None,
     idle_last: Annotated[
         bool | None,
-        _option(
+        option(
             "Market rules",
             None,
             "* In a surplus, not being accepted ranks last.",
@@ -142,20 +134,20 @@ def _rules(
 
 def _search(
     player_strategies: Annotated[
-        list[str] | None, _option("Strategies", "NAME=K,K", "One player's own list. Repeatable.")
+        list[str] | None, option("Strategies", "NAME=K,K", "One player's own list. Repeatable.")
     ] = None,
     time_limit: Annotated[
-        float | None, _option("Search", "SECONDS", "For each scenario (10).")
+        float | None, option("Search", "SECONDS", "For each scenario (10).")
     ] = None,
     epsilon: Annotated[
-        float | None, _option("Search", "GAIN", "The gain that a player ignores (1e-6).")
+        float | None, option("Search", "GAIN", "The gain that a player ignores (1e-6).")
     ] = None,
     max_sets: Annotated[
-        int | None, _option("Search", "N", "Sets of equilibria to list (100).")
+        int | None, option("Search", "N", "Sets of equilibria to list (100).")
     ] = None,
     count: Annotated[
         bool | None,
-        _option(
+        option(
             "Search",
             None,
             "Count the equilibria, or stop at their prices and the advice.",
@@ -164,7 +156,7 @@ def _search(
     ] = None,
     correlated: Annotated[
         bool,
-        _option(
+        option(
             "Search", None, "Also bound the price over all correlated equilibria.", "--correlated"
         ),
     ] = False,

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from gamekit.cli.groups import option_group
+from gamekit.cli.panels import option
 from gamekit.errors import InputError
 from gamekit.readers.options import ReadOptions
 
@@ -18,13 +19,11 @@ DECIMAL_MARKS = {"point": ".", "dot": ".", "comma": ","}
 
 
 def _reading(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(
-        name, metavar=metavar, help=text, show_default=False, rich_help_panel="Reading tables"
-    )
+    return option("Reading tables", metavar, text, name)
 
 
 def _input(name: str, metavar: str | None, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text, rich_help_panel="Input")
+    return option("Input", metavar, text, name)
 
 
 def _read_options(

@@ -7,6 +7,7 @@ import typer
 from gamekit.cli.game_options import with_clustering, with_rules, with_strategies
 from gamekit.cli.groups import option_group
 from gamekit.cli.output import JobsOption, JsonOption, OutOption, check_outputs, publish
+from gamekit.cli.panels import option
 from gamekit.cli.reading import BidFiles, with_history
 from gamekit.errors import InputError
 
@@ -14,9 +15,7 @@ TABLES = ("snapshots", "owners", "moves", "leads", "flags", "conduct", "pairs", 
 
 
 def _threshold(text: str, metavar: str = "SHARE") -> Any:
-    return typer.Option(
-        metavar=metavar, help=text, rich_help_panel="Thresholds", show_default=False
-    )
+    return option("Thresholds", metavar, text)
 
 
 def _share(name: str, text: str) -> float:

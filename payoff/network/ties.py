@@ -12,6 +12,7 @@ from scipy import sparse
 
 from payoff.arrays import FloatArray
 from payoff.errors import MarketError
+from payoff.highs import load_program
 from payoff.rules import MW_TOLERANCE
 
 # Prices nearer than this are one price. Submitted prices differ by a millionth or more.
@@ -136,16 +137,12 @@ class _Program:
 
     def __init__(self, blocks: list[list[sparse.sparray | None]]) -> None:
         matrix = sparse.block_array(blocks, format="csc")
-        model = highspy.HighsLp()
-        model.num_row_, model.num_col_ = rows, columns = matrix.shape
-        self.lower = self.upper = self.values = self.reduced_costs = np.zeros(columns)
-        model.col_cost_ = model.col_lower_ = model.col_upper_ = self.lower
-        model.row_lower_ = model.row_upper_ = np.zeros(rows)
-        model.a_matrix_.start_, model.a_matrix_.index_ = matrix.indptr, matrix.indices
-        model.a_matrix_.value_ = matrix.data
+        rows, columns = matrix.shape
+        self.lower = self.upper = self.values = self.reduced_costs = nothing = np.zeros(columns)
         self.highs = highspy.Highs()
         sharpen(self.highs)
-        self.highs.passModel(model)
+        compressed, balanced = (matrix.data, matrix.indices, matrix.indptr), np.zeros(rows)
+        load_program(self.highs, nothing, (nothing, nothing), compressed, (balanced, balanced))
         self._columns = np.arange(columns, dtype=np.int32)
 
     @property

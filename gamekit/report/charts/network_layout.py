@@ -33,7 +33,7 @@ def bus_positions(network: Network) -> FloatArray:
     # Buses with the same neighbours start on one spot, and only a nudge can part them.
     position += random.normal(0, 0.01, position.shape)
     weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
-    inverse = np.linalg.pinv(np.diag(weight.sum(axis=1)) - weight)
+    inverse = np.linalg.pinv(np.diag(weight.sum(axis=1)) - weight, rtol=1e-10)
     for _ in range(150):
         apart = np.hypot(*(position[:, None] - position).T)
         pull = weight * hops / np.maximum(apart, 1e-9)
