@@ -161,7 +161,8 @@ def plain_prices(network, supply, load_mw):
     """The dense textbook program, on transfer factors from a pseudo-inverse."""
     outflow = (network.leaving - network.arriving).toarray()
     by_angle = outflow.T / network.reactance[:, None]
-    factors = by_angle @ np.linalg.pinv(outflow @ by_angle)
+    # The matrix is singular, and the default cut-off can take its rounded zero for a number.
+    factors = by_angle @ np.linalg.pinv(outflow @ by_angle, rtol=1e-10)
     rows, offset = factors[:, supply.bus], factors @ load_mw
     solved = linprog(
         supply.price,

@@ -58,7 +58,7 @@ def test_blank_and_repeated_names_are_told_apart():
         (OUTCOMES + "1", "too many outcome numbers"),
         (OUTCOMES.replace("0 4", "0 5"), "line 6: '5' stands where an outcome's number, 0 to 4"),
         (OUTCOMES.replace("2 -2", "2"), "line 5: outcome 2 has 1 payoff for 2 players"),
-        ('{"payoffs": [[1, 2]],}', "line 1, column 22: not valid JSON"),
+        ('{"payoffs": [[1, 2]] x}', "line 1, column 22: not valid JSON"),
         ('{"payoffs": [[1, null]]}', "payoffs[0][1]"),
         ('{"payoffs": [[1, NaN]]}', "not a finite number"),
         ('{"payoffs": [[1, 1e999]]}', "too large"),
