@@ -5,7 +5,6 @@ import logging
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -28,7 +27,7 @@ def build_app(only: str | None = None) -> typer.Typer:
 
     for panel, names in COMMANDS.items():
         for name in names:
-            if only in (None, name) and find_spec(f"gamekit.cli.{name}"):
+            if only in (None, name):
                 command = import_module(f"gamekit.cli.{name}").command
                 app.command(name, rich_help_panel=panel)(command)
     return app
