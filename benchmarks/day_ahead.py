@@ -92,9 +92,9 @@ def main() -> None:
         [beside_scipy(setup, 1e-3, 36), beside_scipy(setup, 0, 12)],
     )
     rows = []
-    for days in (36, 360, 1080):
-        seconds = best_time(lambda n=days: gamekit.simulate(setup, "standard", days=n, seeds=1), 1)
-        rows.append([days, duration(seconds), duration(seconds / days)])
+    for days in (36, 360, 3600):
+        seconds = best_time(lambda n=days: gamekit.simulate(setup, "standard", days=n, seeds=1))
+        rows.append([f"{days:,}", duration(seconds), duration(seconds / days)])
     print_table("The standard scenario, by length of run", ["days", "time", "a day"], rows)
 
 
