@@ -1,12 +1,11 @@
 """The search on every snapshot of the four real sets, with every owner and every unit a player.
 
 No other solver takes these games, so the peer is the plain clearing: the last column says how
-many single clearings take as long as the whole search. Pass `--count-units` to count the unit
-games' equilibria too, which uses up the time limit on many of them.
+many single clearings take as long as the whole search. The games of units are played twice,
+the second time without the exact count, which is most of their work.
 """
 
 import math
-import sys
 from functools import partial
 
 import numpy as np
@@ -41,7 +40,7 @@ def main() -> None:
     histories = {market: real_history(market) for market in MARKETS}
     play(histories["New Zealand"][0], make_settings(players="owners"), SingleMarket())
     rows = []
-    for players, count in (("owners", True), ("units", "--count-units" in sys.argv)):
+    for players, count in (("owners", True), ("units", True), ("units", False)):
         settings = make_settings(players=players, count=count, time_limit=10)
         rows += [[f"{name}, {players}", *measure(h, settings)] for name, h in histories.items()]
     header = ["Game", "Players", "Profiles", "Snapshots", "Prices and advice proven"]
