@@ -18,7 +18,7 @@ from benchmarks.synthetic_grid import synthetic_grid
 from benchmarks.timing import REAL_DATA, duration, print_table
 from gamekit.network_game import NetworkGame
 from gamekit.players import form_players
-from gamekit.readers.network_market import read_network_market
+from gamekit.readers.network_market import NetworkMarket, read_network_market
 from gamekit.settings import make_settings
 from payoff.merit_order import submit
 from payoff.network.equations import network_equations
@@ -27,7 +27,9 @@ PROFILES, PEER_PROFILES = 3000, 100
 SETTINGS = make_settings(players="owners")
 
 
-def synthetic_game(buses, lines, units, owners, limits=1.0):
+def synthetic_game(
+    buses: int, lines: int, units: int, owners: int, limits: float = 1.0
+) -> NetworkGame:
     """Three steps a unit on a meshed AC grid without losses."""
     grid = synthetic_grid(buses, lines, units)
     network, supply = grid.network.without_losses().with_limits_times(limits), grid.supply
@@ -45,7 +47,7 @@ def synthetic_game(buses, lines, units, owners, limits=1.0):
     return NetworkGame(snapshot, lineup, SETTINGS, network, grid.load_mw)
 
 
-def australia():
+def australia() -> NetworkMarket | None:
     """The five regions, or None where AEMO's files are not at hand."""
     if not (files := [path for path in (REAL_DATA / "aemo").glob("*") if path.is_file()]):
         return None
@@ -54,7 +56,7 @@ def australia():
     return read_network_market(tables, gamekit.read_bids(converted.bids))
 
 
-def compare(name, game):
+def compare(name: str, game: NetworkGame) -> list[object]:
     """A row of the table."""
     random, buses = np.random.default_rng(0), len(game.network.buses)
     drawn = random.integers(0, 3, (PROFILES, len(game.shape))).tolist()
@@ -83,7 +85,7 @@ def compare(name, game):
     return [name, len(mw), len(game.shape), congested, solved, *times, f"{gap:.0e}"]
 
 
-def searches(market):
+def searches(market: NetworkMarket) -> list[object]:
     """Whole analyses of every tenth interval, within the default time limit."""
     times, complete = [], 0
     for when in market.history.times[::10]:
@@ -94,7 +96,7 @@ def searches(market):
     return [len(times), complete, duration(float(np.median(times))), duration(max(times))]
 
 
-def main():
+def main() -> None:
     warm_up = synthetic_game(6, 8, 4, 2)
     for profile in ((0, 0), (1, 1)):
         warm_up.outcome(profile)

@@ -11,6 +11,7 @@ import resource
 import sys
 import tempfile
 import time
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
 from pathlib import Path
@@ -23,9 +24,10 @@ from gamekit import convert
 
 UNITS, VERSIONS, PERIODS, BANDS = 220, 4, 48, 10
 KEY = "SETTLEMENTDATE,DUID,BIDTYPE,BIDOFFERDATE"
+Work = Callable[[list[Path]], object]
 
 
-def synthetic_day(services, units=UNITS):
+def synthetic_day(services: int, units: int = UNITS) -> str:
     """One report, with DAY standing for its date."""
     random = np.random.default_rng(1)
     price_names, width_names = (
@@ -50,14 +52,14 @@ def synthetic_day(services, units=UNITS):
     return "\n".join([*lines, f'C,"END OF REPORT",{len(lines) + 1}', ""])
 
 
-def write_days(folder, name, template, days):
+def write_days(folder: str, name: str, template: str, days: int) -> list[Path]:
     paths = [Path(folder) / f"{name}{n}.csv" for n in range(days)]
     for n, path in enumerate(paths):
         path.write_text(template.replace("DAY ", f"{date(2019, 5, 26) + timedelta(n):%Y/%m/%d} "))
     return paths
 
 
-def with_pandas(paths):
+def with_pandas(paths: list[Path]) -> pd.DataFrame:
     """The usual first step: load each file's large table, and then keep its energy rows."""
     kept = []
     for path in paths:
@@ -68,7 +70,7 @@ def with_pandas(paths):
     return pd.concat(kept)
 
 
-def peak_mb():
+def peak_mb() -> float:
     # Linux's getrusage carries the parent's peak over into a child, and its own status does not.
     if (status := Path("/proc/self/status")).exists():
         return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
@@ -77,7 +79,7 @@ def peak_mb():
     )
 
 
-def measure(work, warm_up, paths):
+def measure(work: Work, warm_up: list[Path], paths: list[Path]) -> tuple[float, float]:
     """CPU seconds, and the MB of peak memory above those of a run on a tiny file."""
     work(warm_up)
     before, start = peak_mb(), time.process_time()
@@ -85,12 +87,12 @@ def measure(work, warm_up, paths):
     return time.process_time() - start, peak_mb() - before
 
 
-def in_new_process(*arguments):
+def in_new_process(work: Work, warm_up: list[Path], paths: list[Path]) -> tuple[float, float]:
     with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, *arguments).result()
+        return pool.submit(measure, work, warm_up, paths).result()
 
 
-def main():
+def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         tiny = write_days(folder, "tiny", synthetic_day(4, units=2), 1)
         days = write_days(folder, "day", synthetic_day(4), 10)

@@ -4,16 +4,20 @@ python -m benchmarks.regional_prices [FILES...]
 """
 
 import sys
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from benchmarks.timing import REAL_DATA, print_table
 from gamekit import convert, read_bids
 from gamekit.readers.network import read_network
+from gamekit.readers.operators.result import Conversion
+from payoff.arrays import FloatArray
 from payoff.network import NodalSteps, clear_network, locate_buses
 
 
-def regional_errors(conversion, loss_factors=True):
+def regional_errors(conversion: Conversion, loss_factors: bool = True) -> FloatArray:
     """Cleared less published price, with a row an interval and a column a region."""
     regions = read_network({"lines": conversion.lines, "loads": conversion.loads})
     errors = []
@@ -31,13 +35,13 @@ def regional_errors(conversion, loss_factors=True):
     return np.array(errors)
 
 
-def national_errors(conversion):
+def national_errors(conversion: Conversion) -> FloatArray:
     """The one merit-order price less each region's published price."""
     both = conversion.loads.merge(conversion.prices[["time", "merit_order_price"]])
     return (both["merit_order_price"] - both["published_price"]).to_numpy()
 
 
-def main(files):
+def main(files: Sequence[str | Path]) -> None:
     plain, limited = convert(files), convert(files, dispatch_limits=True)
     clearings = {
         "one national stack": national_errors(plain),

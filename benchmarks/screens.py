@@ -6,7 +6,7 @@ python -m benchmarks.screens [--year]
 import sys
 import time
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import gamekit
 from benchmarks.planted_markets import Planted, demo_market, fuel_market, plant
@@ -42,7 +42,9 @@ def score(planted: Planted) -> Counter[str]:
     return tally
 
 
-def detection_row(name: str, market, seeds: Iterable[int]) -> list[str]:
+def detection_row(
+    name: str, market: Callable[[int], gamekit.History], seeds: Iterable[int]
+) -> list[str]:
     tally = sum((score(plant(market(seed), seed)) for seed in seeds), Counter[str]())
     shares = ((tally[f"{kind} flagged"], tally[kind]) for kind in KINDS)
     return [name, *(f"{part} of {whole:,} ({part / whole:.1%})" for part, whole in shares)]
