@@ -16,7 +16,6 @@ from gamekit.equilibria.search.tree import (
     LEAST,
     LEAVES,
     MOST,
-    NODES,
     OPEN,
     OUT,
     SAFE,
@@ -93,7 +92,6 @@ def _narrow(grid: PriceGrid, tree: Tree) -> int:
                     else:
                         mark(tree, player, strategy, status)
             if tree.size[player] == 0:
-                tree.blame[player] += 1
                 return OUT
             if tree.size[player] < size:
                 refresh(grid, tree, player)
@@ -191,7 +189,6 @@ def explore(grid: PriceGrid, tree: Tree, work: int, leaves: int) -> None:
     while True:
         if tree.at[STAGE] == BACKING_UP:
             _back_up(grid, tree)
-        tree.at[NODES] += 1
         verdict = _narrow(grid, tree)
         if verdict == OPEN:
             _split(grid, tree)

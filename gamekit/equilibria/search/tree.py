@@ -22,7 +22,7 @@ OUT, OPEN, SAFE = 0, 1, 2
 LEAST, MOST, LEAST_SINCE, MOST_SINCE = range(4)
 
 # Slots of `Tree.at`.
-COLUMN, DEPTH, TRAIL, FIRST, FINAL, LEAVES, NODES, WORK, BUDGET, STAGE = range(10)
+COLUMN, DEPTH, TRAIL, FIRST, FINAL, LEAVES, WORK, BUDGET, STAGE = range(9)
 
 
 class Tree(NamedTuple):
@@ -35,7 +35,6 @@ class Tree(NamedTuple):
     totals: FloatArray  # envelope, column: summed over the players and the fringe
     lasts: IntArray  # see `bounds.note_last_steps`
     doubt: FloatArray  # column: how many open questions hang on the MW there
-    blame: FloatArray  # player: how often it was left without a strategy
     trail: IntArray  # entry: player, strategy, former status
     branches: IntArray  # depth: trail length, player, first and final column
     kept: BoolArray  # depth, strategy: those that the first branch keeps
@@ -56,7 +55,6 @@ def new_tree(grid: PriceGrid, move: IntArray, epsilon: float, leaves: int) -> Tr
         totals=np.empty((4, columns)),
         lasts=np.zeros((2, 3), dtype=np.int64),
         doubt=np.zeros(columns),
-        blame=np.ones(players),
         trail=np.empty((2 * players * width, 3), dtype=np.int64),
         branches=np.empty((players * width, 4), dtype=np.int64),
         kept=np.empty((players * width, width), dtype=np.bool_),
