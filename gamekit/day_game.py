@@ -17,7 +17,7 @@ from gamekit.report import wording
 from gamekit.settings import Settings
 from payoff.arrays import FloatArray
 from payoff.day_ahead import AuctionClearing, AuctionRules, clear_day, default_penalty
-from payoff.merit_order import FRINGE, Play, by_player
+from payoff.merit_order import FRINGE, Play, by_player, submit
 from payoff.rules import PRICE_DECIMALS
 from payoff.strategies import AS_SUBMITTED, Strategy, reprice
 
@@ -100,11 +100,10 @@ class DayGame(MarketGame):
         return notes
 
     def _clear(self, moves: Sequence[Strategy]) -> AuctionClearing:
-        table = np.array([(s.multiplier, s.markup, s.withheld) for s in (*moves, AS_SUBMITTED)])
-        multiplier, markup, withheld = table[self.player].T
         offers = self.book.arrays
-        price = reprice(offers.price, multiplier, markup, self.rules)
-        offers = replace(offers, price=price, mw=offers.mw * (1 - withheld))
+        steps = replace(self.stack, player=self.player, price=offers.price, mw=offers.mw)
+        price, mw = submit(steps, moves, self.rules)
+        offers = replace(offers, price=price, mw=mw)
         clearing = clear_day(offers, self.book.demand_mw, self.auction_rules)
         if clearing.timed_out:
             self._timed_out[tuple(moves)] = clearing.gap

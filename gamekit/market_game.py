@@ -7,7 +7,7 @@ only the methods of `MarketGame`, of which a subclass must write `play`.
 
 import itertools
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
@@ -33,6 +33,13 @@ if TYPE_CHECKING:
 Profile: TypeAlias = tuple[int, ...]
 # Some strategy indices for each player.
 Choices: TypeAlias = Sequence[Sequence[int]]
+
+
+def support(probabilities: FloatArray) -> Iterator[tuple[Profile, float]]:
+    """Each profile that these mixed strategies (a row a player) can give, with its probability."""
+    players = np.arange(len(probabilities))
+    for profile in itertools.product(*(np.flatnonzero(own).tolist() for own in probabilities)):
+        yield profile, probabilities[players, profile].prod()
 
 
 class PricedGame(NormalForm):

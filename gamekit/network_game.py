@@ -1,6 +1,5 @@
 """The bidding game on a network, where each step is paid the price of its bus."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -9,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from gamekit.equilibria.boxes import Alike, Likeness
+from gamekit.equilibria.boxes import Alike, Likeness, same_steps
 from gamekit.errors import InputError
 from gamekit.market import Snapshot
-from gamekit.market_game import MarketGame, Profile
+from gamekit.market_game import MarketGame, Profile, support
 from gamekit.players import Lineup
 from gamekit.report import wording
 from gamekit.settings import Settings
@@ -111,9 +110,8 @@ class NetworkGame(MarketGame):
         """Each bus's price in the focal equilibrium, or its expected price in the mixed one."""
         if settlement.mixed is None:
             return self.bus_prices(settlement.equilibria.focal or self.as_bid)
-        chances, expected = settlement.mixed.probabilities, np.zeros(len(self.network.buses))
-        for profile in itertools.product(*(np.flatnonzero(own).tolist() for own in chances)):
-            chance = chances[range(len(profile)), profile].prod()
+        expected = np.zeros(len(self.network.buses))
+        for profile, chance in support(settlement.mixed.probabilities):
             expected += chance * self.outcome(profile).bus_prices
         return self._named(expected)
 
@@ -189,12 +187,7 @@ class NetworkGame(MarketGame):
         return clearing, Likeness(same & self._same(self._price * (firm | tied)))
 
     def _same(self, values: FloatArray) -> BoolArray:
-        """By player and pair of strategies, whether all of its steps have the same value."""
-        strategies = values[:-1]
-        step, one, other = np.nonzero((strategies[:, None] != strategies).T)
-        same = np.ones((len(self.shape) + 1, len(strategies), len(strategies)), dtype=bool)
-        same[self.stack.player[step], one, other] = False
-        return same[:-1]
+        return same_steps(values[:-1], self.stack.player, len(self.shape))
 
     def _play_profile(self, profile: Profile) -> NodalPlay:
         rows = np.array((*profile, AS_BID))[self.stack.player]

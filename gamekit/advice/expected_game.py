@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from typing import Any
 
 import numpy as np
 
 from gamekit.bidding_game import BiddingGame
-from gamekit.equilibria.boxes import Alike, Likeness, box_of
+from gamekit.equilibria.boxes import Alike, Likeness, box_of, same_steps
 from gamekit.market import Snapshot
 from gamekit.market_game import Choices, Market, MarketGame, Profile
 from gamekit.players import Lineup
 from gamekit.settings import Settings
-from payoff.arrays import BoolArray, FloatArray, IntArray
+from payoff.arrays import IntArray
 from payoff.deviations import LoneMoves
 from payoff.menu import AS_BID
 from payoff.merit_order import Play
@@ -97,13 +97,7 @@ class ExpectedGame(MarketGame):
         assert isinstance(game, BiddingGame)
         menu, level = game.menu, game.menu.sign * price
         rank, mw = menu.rank[:-1], menu.mw[:-1]
-
-        def same(values: FloatArray) -> BoolArray:
-            result = np.ones((len(menu.counts) + 1, len(rank), len(rank)), dtype=bool)
-            one, other, step = np.nonzero(values[:, None] != values)
-            result[menu.player[step], one, other] = False
-            return result[:-1]
-
+        same = partial(same_steps, player=menu.player, players=len(menu.counts))
         clearing = same(mw * (rank < level)) & same(mw * (rank == level))
         paid = clearing if menu.uniform else clearing & same(rank * (rank <= level))
         return Likeness(clearing), Likeness(paid)

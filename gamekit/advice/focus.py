@@ -1,6 +1,5 @@
 """What each strategy is worth to one player, under three beliefs about its rivals."""
 
-import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,7 +8,7 @@ import pandas as pd
 from gamekit.advice.worst_case import worst_payoffs
 from gamekit.errors import InputError, suggestion
 from gamekit.frames import strategy_values
-from gamekit.market_game import MarketGame
+from gamekit.market_game import MarketGame, support
 from gamekit.results import Scenario
 from payoff.arrays import FloatArray
 
@@ -63,7 +62,6 @@ def find_player(scenario: Scenario, player: str | None) -> tuple[str, int]:
 def _in_equilibrium(scenario: Scenario, game: MarketGame, player: int) -> FloatArray:
     if (mixed := scenario.outcome.settlement.mixed) is None:
         return game.lone_moves(scenario.outcome.advice.strategy).payoffs[player]
-    chances, players = mixed.probabilities, np.arange(len(game.shape))
-    profiles = map(np.array, itertools.product(*map(np.flatnonzero, chances)))
-    paid = [chances[players, p].prod() * game.lone_moves(p).payoffs[player] for p in profiles]
+    profiles = support(mixed.probabilities)
+    paid = [chance * game.lone_moves(profile).payoffs[player] for profile, chance in profiles]
     return np.sum(paid, axis=0)

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import numpy as np
 
-from payoff.arrays import BoolArray
+from payoff.arrays import BoolArray, FloatArray, IntArray
 
 Box: TypeAlias = int
 
@@ -48,6 +48,17 @@ class Likeness:
     def box(self, profile: Sequence[int]) -> Box:
         """The strategies that can stand in for those of a profile."""
         return ~sum(unlike[profile[player]] for player, unlike in self._unlike)
+
+
+def same_steps(values: FloatArray, player: IntArray, players: int) -> BoolArray:
+    """By player and pair of strategies, whether all of its steps have the same value.
+
+    `values` has a row a strategy and a column a step. The fringe's `player` is -1 or `players`.
+    """
+    same = np.ones((players + 1, len(values), len(values)), dtype=bool)
+    one, other, step = np.nonzero(values[:, None] != values)
+    same[player[step], one, other] = False
+    return same[:-1]
 
 
 def box_of(player: int, strategies: Iterable[int], width: int) -> Box:

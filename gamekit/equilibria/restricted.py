@@ -5,14 +5,13 @@ gains the most against the solution, add it, and solve again. Only the players w
 enter the solver, and the regret is always measured against every strategy of every player.
 """
 
-import itertools
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from gamekit.equilibria.deadline import Deadline
-from gamekit.market_game import MarketGame, Profile, SubGame
+from gamekit.market_game import MarketGame, Profile, SubGame, support
 from payoff.arrays import FloatArray
 
 MAX_CELLS = 20_000
@@ -61,10 +60,9 @@ def _expectations(
     game: MarketGame, probabilities: FloatArray, epsilon: float
 ) -> tuple[MixedPlay, FloatArray]:
     """How a mixed profile comes out, and what each strategy of each player earns against it."""
-    players = np.arange(len(probabilities))
-    values, payoffs, price = np.zeros(probabilities.shape), np.zeros(len(players)), 0.0
-    for profile in itertools.product(*(np.flatnonzero(own).tolist() for own in probabilities)):
-        chance, moves = probabilities[players, profile].prod(), game.lone_moves(profile)
+    values, payoffs, price = np.zeros(probabilities.shape), np.zeros(len(probabilities)), 0.0
+    for profile, chance in support(probabilities):
+        moves = game.lone_moves(profile)
         values += chance * moves.utilities[:, :-1]
         payoffs += chance * moves.current_payoffs
         price += chance * moves.price
