@@ -114,7 +114,7 @@ class History:
 
     def __getitem__(self, index: int) -> Snapshot:
         index = range(len(self))[index]
-        rows = slice(self._starts[index], self._starts[index + 1])
+        rows = slice(self.starts[index], self.starts[index + 1])
         step = {name: column[rows] for name, column in self._columns.items()}
         codes, first, unit = np.unique(step["unit"], return_index=True, return_inverse=True)
         interval = {name: float(column[index]) for name, column in self.intervals.items()}
@@ -142,7 +142,8 @@ class History:
         return self.declarations[self.declarations["time"].cat.codes == index]
 
     @cached_property
-    def _starts(self) -> IntArray:
+    def starts(self) -> IntArray:
+        """The row of `bids` at which each snapshot starts, and then the number of rows."""
         if "time" not in self.bids:
             return np.array([0, len(self.bids)])
         codes = self.bids["time"].array.codes

@@ -15,6 +15,7 @@ from gamekit.advice.walk import Turn, Walk
 from gamekit.bidding_game import SingleMarket
 from gamekit.errors import InputError
 from gamekit.market import History
+from gamekit.option_checks import require
 from gamekit.parallel import Progress, run_in_order
 from gamekit.runs import Execution, Failure, play_snapshots
 from gamekit.settings import Options, Settings, make_settings
@@ -62,8 +63,9 @@ class Backtest:
     def to_dict(self) -> dict[str, Any]:
         """What `--json` writes."""
         from gamekit.report.backtest import backtest_data
+        from gamekit.report.json_text import with_heading
 
-        return {"format": 1, "labels": list(self.history.labels), **backtest_data(self)}
+        return with_heading(self.history.labels, backtest_data(self))
 
     def __repr__(self) -> str:
         return f"<Backtest: {self.owner}, {len(self.intervals):,} intervals>"
@@ -95,8 +97,7 @@ def backtest(
     """
     walk = Walk(history, make_settings(**options), lag, window)
     check_coming(walk, next_demand_mw)
-    if seed < 0:
-        raise InputError(f'--seed cannot be "{seed}". Give a whole number of 0 or more.')
+    require(seed >= 0, "seed", seed, "a whole number of 0 or more")
     scored = _scored(walk, seconds("--warm-up", warm_up, may_be_zero=True))
     # The bar fills twice: once for the walk, and once for the equilibria.
     taken = filter(None, run_in_order(walk.turn, range(walk.past), progress=progress))

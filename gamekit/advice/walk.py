@@ -80,8 +80,8 @@ class Walk:
     def turn(self, index: int) -> Turn | None:
         """Choose for the next snapshot, and only then look at its rivals. None if it is no game."""
         time, snapshot = int(self.times[index]), self.history[index]
-        outlook = self.outlook(time, foreseen(snapshot))
-        sign = float(np.sign(foreseen(snapshot).demand_mw))
+        forecast = foreseen(snapshot)
+        outlook, sign = self.outlook(time, forecast), float(np.sign(forecast.demand_mw))
         past = self._gains[sign].values or [np.zeros(len(self.strategies))]
         expected = np.zeros(len(self.strategies)) if outlook is None else outlook.expected_gains
         advice, last = self.best(expected), self._last.get(sign)

@@ -52,14 +52,6 @@ class Panel:
         return self.scale * np.sinh(level)
 
 
-def first_steps(history: History) -> IntArray:
-    """The row of `history.bids` at which each snapshot starts, and then the number of rows."""
-    if "time" not in history.bids:
-        return np.array([0, len(history.bids)])
-    codes = history.bids["time"].array.codes
-    return np.append(np.searchsorted(codes, np.arange(len(history), dtype=codes.dtype)), len(codes))
-
-
 def build_panel(history: History) -> Panel:
     """Sum the steps, some snapshots at a time."""
     prices = np.array([_price(snapshot) for snapshot in history])
@@ -67,7 +59,7 @@ def build_panel(history: History) -> Panel:
     typical_price = float(np.median(sizes)) if len(sizes) else 1.0
     bids, scale = history.bids, LINEAR_SHARE * typical_price
     units, owners = (bids[name].cat.categories.to_numpy(object) for name in ("unit", "owner"))
-    starts = first_steps(history)
+    starts = history.starts
     owner = np.zeros(len(units), np.int64)
     mw = np.zeros((len(history), len(units)), np.float32)
     levels = np.empty((2, *mw.shape), np.float32)

@@ -8,7 +8,7 @@ import pandas as pd
 
 from gamekit.advice.reference_levels import ESTIMATE_LABEL, reference_levels
 from gamekit.market import History, Snapshot
-from gamekit.monitor.panel import Panel, first_steps
+from gamekit.monitor.panel import Panel
 from gamekit.monitor.peers import find_peers
 from payoff.arrays import FloatArray
 
@@ -27,7 +27,7 @@ def has_known_costs(history: History) -> bool:
 
 def with_references(history: History, panel: Panel) -> Iterator[tuple[Snapshot, FloatArray]]:
     """Each snapshot, with its steps' costs where they are known and estimates elsewhere."""
-    starts, known = first_steps(history), has_known_costs(history)
+    starts, known = history.starts, has_known_costs(history)
     if known and history.bids["cost"].notna().all():
         yield from ((now, now.step_cost) for now in history)
         return
@@ -70,7 +70,7 @@ def _price_takers_floor(
     """
     bids, rows = stretch.bids, slice(first, first + len(stretch))
     price = np.where(stretch.intervals["demand_mw"] > 0, panel.prices[rows], np.nan)
-    row = np.repeat(np.arange(len(stretch)), np.diff(first_steps(stretch)))
+    row = np.repeat(np.arange(len(stretch)), np.diff(stretch.starts))
     is_offer, unit = (bids["side"] == "offer").to_numpy(), bids["unit"].array.codes
     taken = is_offer & (bids["price"].to_numpy() <= price[row])
     ran = np.zeros((len(stretch), len(panel.units)), bool)

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from gamekit.errors import InputError
+from gamekit.option_checks import require
 
 # Without a margin of the user's, it is this share of the period's median price, in any currency.
 MARGIN_SHARE = 0.2
@@ -38,6 +38,4 @@ class Thresholds:
         self._require("ring", self.ring in range(2, 7), "a number of owners from 2 to 6")
 
     def _require(self, name: str, holds: bool, cure: str) -> None:
-        if not holds:
-            option, value = name.replace("_", "-"), getattr(self, name)
-            raise InputError(f'--{option} cannot be "{value}". Give {cure}.')
+        require(holds, name, getattr(self, name), cure)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from gamekit.errors import InputError, suggestion
 from gamekit.readers.bids.demand import as_amount
-from gamekit.readers.checks import reject_repeats, rows_of, with_defaults
+from gamekit.readers.checks import reject_empty, reject_repeats, rows_of, with_defaults
 from gamekit.readers.options import ReadOptions
 from gamekit.readers.table import Column, Source, Table, open_sheet, read_table
 from gamekit.readers.tabular.headers import match
@@ -109,8 +109,7 @@ def read_offer_book(
 
 
 def _one_case(table: Table, case: str | None) -> Table:
-    if table.frame.empty:
-        raise InputError(f"{table.name}: there are no rows. Add at least one.")
+    reject_empty(table, "Add at least one.")
     if "case" not in table.frame:
         return table
     cases = list(table.frame["case"].unique())
