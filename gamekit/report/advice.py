@@ -16,6 +16,7 @@ from gamekit.report import wording
 from gamekit.report.analysis import scenario_blocks
 from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
 from gamekit.report.findings import LESS_THAN_A_CENT, action, headline, short_name
+from gamekit.report.headers import in_words
 from gamekit.results import Scenario
 
 MOST_PLAYERS_TOLD = 3
@@ -177,11 +178,10 @@ def _ends(rows: list[pd.Series]) -> list[pd.Series]:
 
 def _table(title: str, frame: pd.DataFrame, money: list[str], max_rows: int = 25) -> Table:
     """A frame under readable headers. Its `money` loses its decimals if it is large."""
-    names = {name: name.replace("_mw", " MW").replace("_", " ") for name in frame}
     large = frame.filter(money).abs().max().max() >= 1000
-    formats = {names[name]: "z,.0f" for name in money if large and name in names}
+    formats = dict.fromkeys(money if large else (), "z,.0f")
     formats |= dict.fromkeys(("strategy", "below", "above"), "")
-    return Table(title, frame.rename(columns=names), formats, max_rows)
+    return in_words(Table(title, frame, formats, max_rows))
 
 
 def _unproven(proven: pd.Series, things: str) -> list[Block]:

@@ -1,9 +1,7 @@
 """Advice under uncertainty as supplements to an analysis: blocks, JSON and CSV tables."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
-import numpy as np
 import pandas as pd
 
 from gamekit.advice.demand_flips import demand_sweep
@@ -12,7 +10,7 @@ from gamekit.advice.hedging import TENTHS, hedge_sweep
 from gamekit.advice.learning import learn
 from gamekit.advice.weighted import weigh_scenarios
 from gamekit.report import advice
-from gamekit.report.analysis import MOST_SCENARIOS_TOLD
+from gamekit.report.analysis import MOST_SCENARIOS_TOLD, scenarios_told
 from gamekit.report.analysis_json import scenario_data
 from gamekit.report.document import Block, Note
 from gamekit.report.findings import headline
@@ -20,7 +18,6 @@ from gamekit.report.learning import learning_blocks, period_learning_blocks
 from gamekit.report.supplement import Supplement
 from gamekit.report.terminal import progress_bar
 from gamekit.results import Analysis, Scenario
-from gamekit.scenarios import typical
 
 
 def focus_supplement(analysis: Analysis) -> Supplement:
@@ -42,7 +39,7 @@ def hedge_supplement(analysis: Analysis, hedges: Sequence[float] | None) -> Supp
 
 def demand_supplement(analysis: Analysis, mw: Sequence[float] | None) -> Supplement:
     """Each player's flips and pivotal MW."""
-    scenarios = _told(analysis)
+    scenarios = scenarios_told(analysis)
     sweeps = [demand_sweep(scenario, mw) for scenario in _tracked(scenarios, "Sweeping demand")]
     blocks = [block for sweep in sweeps for block in advice.demand_blocks(sweep)]
     tables = {
@@ -78,18 +75,11 @@ def weighted_supplement(analysis: Analysis, weights: Sequence[float] | None) -> 
     return Supplement(advice.weighted_blocks(weighted), {"weighted": data}, tables)
 
 
-def _told(analysis: Analysis) -> list[Scenario]:
-    """All the scenarios or, of many, the largest and the typical one each way."""
-    scenarios = analysis.scenarios
-    if len(scenarios) <= MOST_SCENARIOS_TOLD:
-        return list(scenarios)
-    picks = typical(np.array([scenario.demand_mw for scenario in scenarios]))
-    return [replace(scenarios[position], name=name) for position, name in picks.items()]
-
-
 def _with_focus(analysis: Analysis) -> list[Scenario]:
     focus = analysis.settings.grouping.focus
-    return [scenario for scenario in _told(analysis) if focus in scenario.outcome.lineup.names]
+    return [
+        scenario for scenario in scenarios_told(analysis) if focus in scenario.outcome.lineup.names
+    ]
 
 
 def _only_some(analysis: Analysis) -> list[Block]:

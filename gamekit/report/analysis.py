@@ -1,6 +1,7 @@
 """An analysis as a document: each scenario in sentences and tables, or many in a summary."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from gamekit.report.assumptions import analysis_notes
 from gamekit.report.document import Block, Document, Heading, Note, Table, Text
 from gamekit.report.findings import findings, headline, player_kind
 from gamekit.results import Analysis, Scenario
+from gamekit.scenarios import typical
 from payoff.merit_order import FRINGE
 from payoff.strategies import AS_SUBMITTED
 
@@ -31,6 +33,15 @@ def analysis_document(analysis: Analysis, more: Sequence[Block] = ()) -> Documen
     if notes := analysis_notes(analysis):
         blocks += [Heading("Notes"), *map(Note, notes)]
     return Document(title(analysis), blocks, analysis.history.labels)
+
+
+def scenarios_told(analysis: Analysis) -> list[Scenario]:
+    """All the scenarios or, of many, the largest and the typical one each way."""
+    scenarios = analysis.scenarios
+    if len(scenarios) <= MOST_SCENARIOS_TOLD:
+        return list(scenarios)
+    picks = typical(np.array([scenario.demand_mw for scenario in scenarios]))
+    return [replace(scenarios[position], name=name) for position, name in picks.items()]
 
 
 def title(analysis: Analysis) -> str:

@@ -1,7 +1,7 @@
 """An analysis as a page: the findings first, and then what they rest on."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import asdict
 
 import numpy as np
 import pandas as pd
@@ -10,24 +10,27 @@ from gamekit.bidding_game import SingleMarket
 from gamekit.clusters import cluster_snapshot
 from gamekit.comparison import together_and_alone
 from gamekit.report import wording
-from gamekit.report.analysis import MOST_SCENARIOS_TOLD, period_blocks, scenario_blocks, title
+from gamekit.report.analysis import (
+    MOST_SCENARIOS_TOLD,
+    period_blocks,
+    scenario_blocks,
+    scenarios_told,
+    title,
+)
 from gamekit.report.assumptions import NO_LICENCE, analysis_notes
 from gamekit.report.clusters import cluster_charts
 from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
 from gamekit.report.findings import chart_name
 from gamekit.results import Analysis, Scenario
-from gamekit.scenarios import typical
 
 MOST_MATRIX_CELLS = 250
 
 
 def analysis_page(analysis: Analysis, more: Sequence[Block] = ()) -> Document:
     """The report. Of many scenarios, the largest and the typical one each way are shown in full."""
-    shown, blocks = list(analysis.scenarios), list[Block]()
-    if len(shown) > MOST_SCENARIOS_TOLD:
+    shown, blocks = scenarios_told(analysis), list[Block]()
+    if len(analysis.scenarios) > MOST_SCENARIOS_TOLD:
         blocks += period_blocks(analysis)
-        picks = typical(np.array([scenario.demand_mw for scenario in shown]))
-        shown = [replace(shown[position], name=name) for position, name in picks.items()]
     for scenario in shown:
         blocks += [*scenario_blocks(scenario), *_scenario_charts(scenario)]
     blocks += more

@@ -8,11 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from gamekit.report import wording
-from gamekit.report.document import Block, Chart, Document, Heading, Note, Text
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Text, drawn_by
 
 if TYPE_CHECKING:
-    from plotly.graph_objects import Figure
-
     from gamekit.readers.operators.result import Conversion
 
 MOST_REMARKS = 12
@@ -86,13 +84,9 @@ def _prices(conversion: Conversion) -> Iterator[Block]:
             f"over {wording.count(len(errors), 'interval')}."
         )
     if len(prices) > 1:
-        yield Chart("The price in each interval", lambda: _chart(conversion))
-
-
-def _chart(conversion: Conversion) -> Figure:
-    from gamekit.report.charts.conversion import price_comparison
-
-    return price_comparison(conversion)
+        yield Chart(
+            "The price in each interval", drawn_by("conversion.price_comparison", conversion)
+        )
 
 
 def _stale(conversion: Conversion, out: Path | None) -> list[str]:

@@ -11,7 +11,7 @@ import pandas as pd
 from gamekit.monitor.flags import JUMP, OUTSIDER, TOGETHER
 from gamekit.monitor.withholding import ECONOMIC, PHYSICAL
 from gamekit.report import wording
-from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text
+from gamekit.report.document import Block, Chart, Document, Heading, Note, Table, Text, drawn_by
 from gamekit.report.screen_findings import (
     NOT_PROOF,
     flag_findings,
@@ -115,12 +115,7 @@ def _more(leads: int) -> Iterator[Block]:
 
 
 def _chart(title: str, name: str, *arguments: object, caption: str = "") -> Chart:
-    def draw() -> Any:
-        from gamekit.report.charts import screen
-
-        return getattr(screen, name)(*arguments)
-
-    return Chart(title, draw, caption)
+    return Chart(title, drawn_by(f"screen.{name}", *arguments), caption)
 
 
 def _power_charts(screening: Screening) -> Iterator[Chart]:

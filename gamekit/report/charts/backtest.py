@@ -5,7 +5,7 @@ from plotly.graph_objects import Figure
 from plotly.subplots import make_subplots
 
 from gamekit.advice.backtesting import Backtest
-from gamekit.report.charts.prices import MOST_POINTS
+from gamekit.report.charts.prices import on_the_clock
 from gamekit.report.style import INK, MUTED, colour, styled
 
 LINES = {
@@ -61,7 +61,4 @@ def prices_under_advice(result: Backtest) -> Figure:
 
 
 def _on_the_clock(result: Backtest, frame: pd.DataFrame, how: str) -> pd.DataFrame:
-    """A row for each interval by its local time or, over a long period, for each run of them."""
-    clock = pd.DatetimeIndex([time.tz_localize(None) for time in result.intervals["time"]])
-    run = pd.RangeIndex(len(frame)) // -(-len(frame) // MOST_POINTS)
-    return frame.reset_index(drop=True).groupby(run).agg(how).set_axis(clock[~run.duplicated()])
+    return on_the_clock(result.intervals["time"], frame, how)

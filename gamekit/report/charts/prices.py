@@ -1,6 +1,6 @@
 """Prices over time, and under the two ways of forming players."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import pandas as pd
 from plotly.graph_objects import Bar, Figure, Scatter
@@ -12,15 +12,22 @@ from gamekit.results import Analysis
 MOST_POINTS = 3000
 
 
+def on_the_clock(times: Iterable[pd.Timestamp], frame: pd.DataFrame, how: str) -> pd.DataFrame:
+    """A row for each interval by its local time or, over a long period, for each run of them."""
+    run = pd.RangeIndex(len(frame)) // -(-len(frame) // MOST_POINTS)
+    clock = _local(times)[~run.duplicated()]
+    return frame.reset_index(drop=True).groupby(run).agg(how).set_axis(clock)
+
+
+def _local(times: Iterable[pd.Timestamp]) -> pd.DatetimeIndex:
+    return pd.DatetimeIndex([time.tz_localize(None) for time in times])
+
+
 def prices_over_time(analysis: Analysis) -> Figure:
     """The price as bid and as published, and in equilibrium where a snapshot was played."""
     table = analysis.prices
-    clock = pd.DatetimeIndex([time.tz_localize(None) for time in table["time"]])
-    prices = table.drop(columns="time").set_axis(clock)
-    played = prices["equilibrium_price"].dropna()
-    if len(prices) > MOST_POINTS:
-        run = pd.RangeIndex(len(prices)) // -(-len(prices) // MOST_POINTS)
-        prices = prices.groupby(run).mean().set_axis(clock[~run.duplicated()])
+    prices = on_the_clock(table["time"], table.drop(columns="time"), "mean")
+    played = table.dropna(subset="equilibrium_price")
     figure = Figure()
     lines = {"published_price": ("published", MUTED), "price_as_bid": ("as bid", colour(0))}
     for column, (name, shade) in lines.items():
@@ -30,7 +37,7 @@ def prices_over_time(analysis: Analysis) -> Figure:
                 Scatter(x=prices.index, y=prices[column], name=name, mode="lines", line=line)
             )
     few = len(played) < len(table) / 2
-    settled = played if few else prices["equilibrium_price"]
+    settled = (played.set_axis(_local(played["time"])) if few else prices)["equilibrium_price"]
     figure.add_trace(
         Scatter(
             x=settled.index,
