@@ -6,19 +6,16 @@ The files are synthetic YESTBID reports. As in the real ones, four rows in five 
 frequency services. Each run has a process of its own, so that its peak memory can be read.
 """
 
-import multiprocessing
-import resource
-import sys
 import tempfile
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.memory import in_new_process, peak_mb
 from benchmarks.timing import duration, print_table
 from gamekit import convert
 
@@ -70,26 +67,12 @@ def with_pandas(paths: list[Path]) -> pd.DataFrame:
     return pd.concat(kept)
 
 
-def peak_mb() -> float:
-    # Linux's getrusage carries the parent's peak over into a child, and its own status does not.
-    if (status := Path("/proc/self/status")).exists():
-        return int(status.read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        1e6 if sys.platform == "darwin" else 1e3
-    )
-
-
 def measure(work: Work, warm_up: list[Path], paths: list[Path]) -> tuple[float, float]:
     """CPU seconds, and the MB of peak memory above those of a run on a tiny file."""
     work(warm_up)
     before, start = peak_mb(), time.process_time()
     work(paths)
     return time.process_time() - start, peak_mb() - before
-
-
-def in_new_process(work: Work, warm_up: list[Path], paths: list[Path]) -> tuple[float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, work, warm_up, paths).result()
 
 
 def main() -> None:
@@ -105,8 +88,8 @@ def main() -> None:
         rows, first = [], None
         for name, paths in cases.items():
             size = sum(path.stat().st_size for path in paths) / 1e6
-            seconds, mb = in_new_process(convert, tiny, paths)
-            peer_seconds, peer_mb = in_new_process(with_pandas, tiny, paths)
+            seconds, mb = in_new_process(measure, convert, tiny, paths)
+            peer_seconds, peer_mb = in_new_process(measure, with_pandas, tiny, paths)
             first = first or (size, seconds, mb)
             growth = " / ".join(f"{x:.1f}" for x in np.divide((size, seconds, mb), first))
             ours = [f"{size:,.0f} MB", duration(seconds), f"{mb:,.0f} MB", growth]

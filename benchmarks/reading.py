@@ -8,10 +8,8 @@ in a process of its own, for its peak memory.
 """
 
 import argparse
-import multiprocessing
 import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -22,6 +20,7 @@ import pyarrow as pa
 import pyarrow.csv
 import pyarrow.parquet
 
+from benchmarks.memory import in_new_process, peak_mb
 from benchmarks.real_bids import MARKETS
 from benchmarks.timing import REAL_DATA, best_time, duration, print_table
 from gamekit.readers.history import read_bids
@@ -62,14 +61,6 @@ def write_bids(folder: Path, days: int) -> list[Path]:
     return paths
 
 
-def peak_megabytes() -> float:
-    """The most memory that this process has held, where Linux tells."""
-    status = Path("/proc/self/status")
-    if not status.exists():
-        return np.nan
-    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1024
-
-
 @dataclass(frozen=True)
 class Cost:
     """What one reading takes: the best wall-clock time, mean CPU time, and added peak memory."""
@@ -82,16 +73,11 @@ class Cost:
 def measure(path: Path, ours: bool, repeats: int) -> Cost:
     by_pandas = pd.read_parquet if path.suffix == ".parquet" else pd.read_csv
     read = partial(read_bids if ours else by_pandas, path)
-    before = peak_megabytes()
+    before = peak_mb()
     read()
-    megabytes, start = peak_megabytes() - before, time.process_time()
+    megabytes, start = peak_mb() - before, time.process_time()
     seconds = best_time(read, repeats)
     return Cost(seconds, (time.process_time() - start) / repeats, megabytes)
-
-
-def in_new_process(path: Path, ours: bool, repeats: int) -> Cost:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(measure, path, ours, repeats).result()
 
 
 def comparison(path: Path, bids: str, steps: int) -> list[str]:
@@ -99,7 +85,7 @@ def comparison(path: Path, bids: str, steps: int) -> list[str]:
     repeats = min(40, max(1, 4_500_000 // steps))
     # In turns, so that a busy spell of the machine does not fall on one of them alone.
     rounds = [
-        [in_new_process(path, is_ours, repeats) for is_ours in (True, False)]
+        [in_new_process(measure, path, is_ours, repeats) for is_ours in (True, False)]
         for _ in range(3 if repeats > 1 else 1)
     ]
     ours, peer = (min(costs, key=lambda cost: cost.seconds) for costs in zip(*rounds, strict=True))
